@@ -56,7 +56,7 @@ def test_a_volume_is_the_same_a_plane_at_a_time(each_spreader, mask, sizes):
             margins = [(size, size) if other == axis else (0, 0) for other in range(3)]
             dilated = maximum_filter1d(np.pad(dilated, margins), size, axis)
         areas.append(dilated.sum())
-    with patch.object(dilation, "_BLOCK_WORDS", 7):
+    with patch.object(dilation, "_BLOCK_WORDS", 16):
         assert count_boxes(mask, sizes).values * np.power(sizes, 3) == pytest.approx(areas)
 
 

@@ -20,16 +20,17 @@ ALL_SET = ~np.uint64(0)
 # A count asks about five times, and saves some 50 sweeps of 5 ns a word in all.
 _SECONDS_SAVED_A_WORD = 5e-8
 # The rows that a block reads stay in the processor's cache for every step of an octave.
-_BLOCK_WORDS = 8192
+_BLOCK_WORDS = 1024
+_NARROWEST_BY_GAPS = 32
 _PIXEL: Box = (1, 1, 1)
-_WIDEST_AT_CUTS = 2**14 - 1  # whose distances add up within 16 bits
 
 
 def dilated_areas(words: Words, area: int, boxes: Integers) -> Floats:
     """Return the pixel count of an object of this area, dilated by each row of growing sides."""
     volume, wanted = as_volume(words), _as_cuboids(boxes)
-    narrow, wide = ([box for box in wanted if (box[2] >= 64) == kind] for kind in (False, True))
-    if not (wide and wide[-1][2] <= _WIDEST_AT_CUTS and uses_kernels(words)):
+    narrow = [box for box in wanted if box[2] < _NARROWEST_BY_GAPS]
+    wide = wanted[len(narrow) :]
+    if not (wide and uses_kernels(words)):
         return _swept_areas(volume, area, wanted)
     from fractalmeasure.estimators.box.wide_kernel import count_wide
 
@@ -123,12 +124,12 @@ class _Canvas:
         start, self._box = self._end - planes * rows * width, boxes[-1]
         if not self._is_compiled:
             return self._spread_with_numpy(start, steps)
-        from fractalmeasure.estimators.box.packed_kernel import spread
+        from fractalmeasure.estimators.box.narrow_kernel import spread
 
         return spread(self._words, start, self._end, steps, _BLOCK_WORDS).tolist()
 
     def _spread_with_numpy(self, start: int, steps: Integers) -> list[int]:
-        """Do what `packed_kernel.spread` does, without a compiler."""
+        """Do what `narrow_kernel.spread` does, without a compiler."""
         length, counts = self._end - start, []
         for plane, row, shift in steps.tolist():
             whole, bits = divmod(shift, 64)

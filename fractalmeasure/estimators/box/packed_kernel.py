@@ -1,4 +1,4 @@
-"""The inner loops of box counting.
+"""Loops over a packed mask: laying it out, finding its hull, and halving it.
 
 Indices are unsigned to spare numba's test for negative ones, which would stop vectorisation.
 They are flat, since a view of each short row of a volume would cost more than its words do.
@@ -57,65 +57,6 @@ def _shift_pair(context: Any, high: Any, low: Any, bits: Any) -> Any:
         return builder.call(builder.module.declare_intrinsic("llvm.fshr", [word], kind), arguments)
 
     return types.uint64(types.uint64, types.uint64, types.uint64), emit
-
-
-@kernel
-def spread(words: Words, start: int, end: int, steps: Integers, block: int) -> Integers:
-    """Count the bits that each step would leave set from `start` to `end`, and take the last step.
-
-    A step is an offset in words to a later plane, one to a later row, and a shift in bits. It ORs
-    each bit with the seven that these reach. All steps are taken while a block is in the cache.
-    """
-    counts = np.zeros(len(steps), np.int64)
-    result = np.empty(block, np.uint64)
-    for first in range(start, end, block):
-        length = np.uint64(min(block, end - first))
-        for rank in range(len(steps)):
-            plane, row, shift = steps[rank, 0], steps[rank, 1], steps[rank, 2]
-            corners = (
-                np.uint64(first),
-                np.uint64(min(first + row, end)),
-                np.uint64(min(first + plane, end)),
-                np.uint64(min(first + plane + row, end)),
-            )
-            if rank < len(steps) - 1:
-                counts[rank] += _sweep(words, corners, shift, length, None)
-            elif shift < 64:
-                counts[rank] += _sweep(words, corners, shift, length, words[first:])
-            else:  # written in place, this loop would not be vectorised
-                counts[rank] += _sweep(words, corners, shift, length, result)
-                for at in range(length):
-                    words[np.uint64(first) + at] = result[at]
-    return counts
-
-
-@kernel
-def _sweep(words: Words, corners: Any, shift: int, length: Any, result: Words | None) -> int:
-    # Each call is compiled apart, so that a loop loads only the words that its case needs.
-    if corners[0] == corners[2]:
-        if shift < 64:
-            return _sweep_case(words, corners[:2], None, shift, length, result)
-        return _sweep_case(words, corners[:2], shift // 64, shift % 64, length, result)
-    if shift < 64:
-        return _sweep_case(words, corners, None, shift, length, result)
-    return _sweep_case(words, corners, shift // 64, shift % 64, length, result)
-
-
-@kernel
-def _sweep_case(
-    words: Words, corners: Any, whole: int | None, bits: int, length: Any, result: Words | None
-) -> int:
-    ahead = np.uint64(0) if whole is None else np.uint64(whole)
-    total, low = np.uint64(0), _merged(words, corners, ahead)
-    for at in range(length):
-        high = _merged(words, corners, at + ahead + np.uint64(1))
-        word = low if whole is None else _merged(words, corners, at)
-        word |= _shift_pair(high, low, np.uint64(bits))
-        total += _count_bits(word)
-        low = high
-        if result is not None:
-            result[at] = word
-    return np.int64(total)
 
 
 @kernel

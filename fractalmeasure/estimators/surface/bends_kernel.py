@@ -14,32 +14,32 @@ def sum_squared_bends(heights: Floats, gaps: NDArray[np.uint32] | None, size: in
     a, b and c are the sums of three blocks in line, none of which holds a gap. Both arguments are
     summed-area tables.
     """
-    rows, width = heights.shape
-    sums, strip = np.zeros((2, 2)), np.empty(width)
+    rows, places = len(heights), np.uint64(max(heights.shape[1] - size, 0))
+    sums = np.zeros((2, 2))
+    blocks, earlier = np.zeros(places), np.zeros(places)
     one, two, three = np.uint64(size), np.uint64(2 * size), np.uint64(3 * size)
-    # In this order, all but one of the rows that a step reads are in the cache from the last.
+    # In this order, one of the two rows that a step reads is in the cache from the last.
     for phase in range(size):
-        for last in range(phase + size, rows, size):
-            first, second, third = last - 3 * size, last - 2 * size, last - size
+        for bottom in range(phase + size, rows, size):
+            top, first = bottom - size, bottom - 3 * size
+            # Each row of blocks replaces the one that lies two above it.
+            blocks, earlier = earlier, blocks
+            total, count = 0.0, 0
+            for at in range(places):
+                block = heights[bottom, at + one] - heights[bottom, at]
+                block -= heights[top, at + one] - heights[top, at]
+                is_whole = True if gaps is None else _is_whole(gaps, max(first, 0), bottom, at, one)
+                total += (block - 2 * earlier[at] + blocks[at]) ** 2 * is_whole
+                count += is_whole
+                blocks[at] = block
             if first >= 0:
-                total, count = 0.0, 0
-                for at in range(np.uint64(width)):
-                    middle = heights[third, at] - heights[second, at]
-                    strip[at] = heights[last, at] - heights[first, at] - 3 * middle
-                for at in range(np.uint64(max(width - size, 0))):
-                    is_whole = True if gaps is None else _is_whole(gaps, first, last, at, one)
-                    total += (strip[at + one] - strip[at]) ** 2 * is_whole
-                    count += is_whole
                 sums[0, 0] += total
                 sums[0, 1] += count
 
             total, count = 0.0, 0
-            for at in range(np.uint64(width)):
-                strip[at] = heights[last, at] - heights[third, at]
-            for at in range(np.uint64(max(width - 3 * size, 0))):
-                bend = strip[at + three] - strip[at] - 3 * (strip[at + two] - strip[at + one])
-                is_whole = True if gaps is None else _is_whole(gaps, third, last, at, three)
-                total += bend**2 * is_whole
+            for at in range(np.uint64(max(heights.shape[1] - 3 * size, 0))):
+                is_whole = True if gaps is None else _is_whole(gaps, top, bottom, at, three)
+                total += (blocks[at] - 2 * blocks[at + one] + blocks[at + two]) ** 2 * is_whole
                 count += is_whole
             sums[1, 0] += total
             sums[1, 1] += count
