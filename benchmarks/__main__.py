@@ -20,7 +20,6 @@ from benchmarks.harness import Comparison
 SECTIONS = {
     "counting": "Measuring",
     "filters": "Measuring",
-    "reduced_counts": "Large boxes",
     "startup": "Starting up",
     "window": "Starting up",
     "batch": "Batches",

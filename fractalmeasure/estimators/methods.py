@@ -34,7 +34,7 @@ class Method:
 
 METHODS = {
     "box": Method(
-        location="box.counting:estimate_boxes",
+        location="box.counting:count_boxes",
         description="box counting",
         keywords=("grid", "spacing"),
     ),

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fractalmeasure.estimators.box.dilation import ALL_SET, Words
+from fractalmeasure.compiling import kernel
+from fractalmeasure.estimators.box.dilation import ALL_SET, Words, as_volume
 
 
 def shape_in_words(shape: Sequence[int]) -> tuple[int, ...]:
@@ -30,21 +31,27 @@ def invert(words: Words, width: int) -> Words:
 
 def paste(target: Words, source: Words, corner: Sequence[int]) -> None:
     """OR `source` into `target`, with its first pixel at `corner`. What falls outside is lost."""
-    whole, bits = divmod(int(corner[-1]), 64)
-    for shift, start in ((bits, whole), (bits - 64, whole + 1))[: 1 + bool(bits)]:
-        offsets = (*corner[:-1], start)
-        spans = [
-            (max(offset, 0), min(offset + length, room))
-            for offset, length, room in zip(offsets, source.shape, target.shape, strict=True)
-        ]
-        if any(first >= stop for first, stop in spans):
+    plane, row, column = (0, 0, *map(int, corner))[-3:]
+    _paste(as_volume(target), as_volume(np.ascontiguousarray(source)), plane, row, column)
+
+
+@kernel
+def _paste(target: Words, source: Words, plane: int, row: int, column: int) -> None:
+    planes, rows, width = target.shape
+    old, new = source.reshape(-1), target.reshape(-1)
+    whole, bits = divmod(column, 64)
+    # Each word's low bits move up within their word, and its high bits down into the next.
+    for word, up, down in ((whole, bits, 0), (whole + 1, 0, 64 - bits)):
+        first, stop = max(word, 0), min(word + source.shape[2], width)
+        if down == 64 or first >= stop:
             continue
-        part = source[
-            tuple(slice(a - at, b - at) for (a, b), at in zip(spans, offsets, strict=True))
-        ]
-        if shift:
-            part = part << np.uint64(shift) if shift > 0 else part >> np.uint64(-shift)
-        target[tuple(slice(*span) for span in spans)] |= part
+        for z in range(max(plane, 0), min(plane + source.shape[0], planes)):
+            for y in range(max(row, 0), min(row + source.shape[1], rows)):
+                line = (z - plane) * source.shape[1] + y - row
+                read = np.uint64(line * source.shape[2] + first - word)
+                written = np.uint64((z * rows + y) * width + first)
+                for at in range(np.uint64(stop - first)):
+                    new[written + at] |= old[read + at] << np.uint64(up) >> np.uint64(down)
 
 
 def beside(words: Words) -> Words:

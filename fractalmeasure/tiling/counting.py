@@ -20,8 +20,8 @@ from fractalmeasure.tiling.source import TileSource
 from fractalmeasure.tiling.stored_object import find_object
 from fractalmeasure.tiling.windowed import counting_windows
 
-# Finding the object, dilating, merging, eroding, and the same again on the smaller copies.
-_PASSES_TO_COUNT = 6
+# Finding the object, dilating, eroding, and the wide boxes, which take about two.
+_PASSES_TO_COUNT = 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,7 +75,7 @@ def count_in_tiles(
                     if part == "outline" and mask.found.mask.any()
                     else f"it has no {mask.found.description}, {NO_OBJECT}"
                 )
-            curve = box_curve(packed, sizes_for(mask.sample), spacing=spacing, exact=False)
+            curve = box_curve(packed, sizes_for(mask.sample), spacing=spacing)
     except FractalMeasureError as error:
         raise error.about(source.name) from error
     finally:

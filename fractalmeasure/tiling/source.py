@@ -23,7 +23,8 @@ from fractalmeasure.machine import require_memory
 from fractalmeasure.results.picture import Picture
 from fractalmeasure.tiling import grid
 
-TILE_PIXELS = 2**24
+# Small enough to stay in the processor's cache between its decoder and its threshold.
+TILE_PIXELS = 2**22
 # A tile, its levels, its mask, and what the decoder holds.
 _COPIES_OF_A_TILE = 6
 

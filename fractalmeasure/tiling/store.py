@@ -103,5 +103,5 @@ class BitStore:
 def _no_room(error: OSError) -> FractalMeasureError:
     return FractalMeasureError(
         f"the mask could not be kept in a temporary file ({error.strerror}); "
-        "set the TMPDIR variable to a folder with room for three bits a pixel"
+        "set the TMPDIR variable to a folder with room for four bits a pixel"
     )

@@ -1,25 +1,29 @@
 """An object that is too large to hold, with the measures that box counting asks for."""
 
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fractalmeasure.aliases import Floats, Integers, Mask
 from fractalmeasure.estimators.box import lattice
-from fractalmeasure.estimators.box.dilation import Words
+from fractalmeasure.estimators.box.clearances import FIRST_CELL
+from fractalmeasure.estimators.box.dilation import Words, as_cuboids
 from fractalmeasure.estimators.box.packed import (
     PackedMask,
     PackedObject,
     bits_at,
     count_bits,
-    merge_pairs,
     unpack,
 )
 from fractalmeasure.estimators.geometry import diameter, outermost
 from fractalmeasure.io.windows.access import Window
-from fractalmeasure.tiling import grid
+from fractalmeasure.tiling import bits, grid
+from fractalmeasure.tiling.store import Brick
+from fractalmeasure.tiling.wide_boxes import ClearanceStore
 from fractalmeasure.tiling.windowed import Windowed
 
 
@@ -74,14 +78,26 @@ def _outermost(pixels: Any, sides: Floats) -> Floats:
     return np.rint(outermost(pixels * sides[:, None]) / sides[:, None])
 
 
-def _touched_cells(words: Words, width: int, reduction: int) -> Mask:
-    for _ in range(reduction.bit_length() - 1):
-        words, width = merge_pairs(words, width, np.full(words.ndim, 2)), -(-width // 2)
-    return unpack(words, width)
+def _touched_cells(words: Words, width: int, side: int) -> Mask:
+    for axis in range(words.ndim - 1):
+        words = _merged(words, axis, side)
+    if side < 8:
+        return _merged(unpack(words, width), words.ndim - 1, side)
+    return _merged(words.view(np.uint8)[..., : -(-width // 8)], words.ndim - 1, side // 8) != 0
+
+
+def _merged(array: NDArray[Any], axis: int, side: int) -> NDArray[Any]:
+    """OR each run of `side` entries along an axis."""
+    along = array.swapaxes(0, axis)
+    merged = along[::side].copy(order="K")
+    for offset in range(1, min(side, len(along))):
+        part = along[offset::side]
+        merged[: len(part)] |= part
+    return np.ascontiguousarray(merged.swapaxes(0, axis))
 
 
 class StoredObject(PackedObject):
-    """Counts exactly, in overlapping windows, so its boxes should be far smaller than one."""
+    """Counts exactly: narrow boxes in windows that overlap, and wide ones from clearances."""
 
     def __init__(self, image: Windowed, extent: _Extent) -> None:
         self._image, self._extent = image, extent
@@ -107,15 +123,21 @@ class StoredObject(PackedObject):
         return diameter(self._extent.corner_pixels * sides[:, None])
 
     def dilated_areas(self, boxes: Integers) -> Floats:
-        return self._sum(lambda part: part.dilated_areas(boxes), boxes[-1])
+        cuboids = np.array(as_cuboids(boxes))
+        narrow = boxes[cuboids[:, 2] < FIRST_CELL]
+
+        def count(part: PackedMask) -> Floats:
+            return part.dilated_areas(narrow) if len(narrow) else np.empty(0)
+
+        if len(narrow) == len(boxes):
+            return self._sum(count, boxes[-1])
+        with closing(ClearanceStore(self.shape)) as store:
+            areas = self._sum(count, narrow.max(axis=0, initial=1), store)
+            wide = store.dilated_areas(cuboids[len(narrow) :], self._inside.workers)
+        return np.append(areas, wide)
 
     def eroded_areas(self, boxes: Integers) -> Floats:
         return self._sum(lambda part: part.eroded_areas(boxes), boxes[-1])
-
-    def merged(self, factors: Integers) -> PackedObject:
-        found, _ = find_object(self._inside.stored(factors), np.ones(len(factors)))
-        assert found is not None
-        return found
 
     def lone_share(self) -> float:
         return float(self._sum(PackedMask.lone_pixels, np.array([3, 3]))) / self.area
@@ -130,17 +152,27 @@ class StoredObject(PackedObject):
             sample[cells] = pixels
         return sample
 
-    def _sum(self, count: Callable[[PackedMask], Any], box: Integers) -> Floats:
-        """Add up something that is counted over the positions of a box."""
+    def _sum(
+        self, count: Callable[[PackedMask], Any], box: Integers, store: ClearanceStore | None = None
+    ) -> Floats:
+        """Add up what is counted over the positions of a box, and fill a store meanwhile."""
         reach = (box - 1).tolist()
         reach[-1] += -reach[-1] % 64
 
-        def count_window(core: Window) -> Any:
+        def count_window(core: Window) -> tuple[Any, list[Brick]]:
             window = grid.overlaps(core, reach, self._inside.shape)
             words, total = self._inside.read(window), 0
             for sign, (*leading, columns) in grid.signed_parts(core, window):
                 part = PackedMask.within(words[(*leading, slice(columns.start // 64, None))], ())
                 total += 0 if part is None else sign * count(part)
-            return total
+            own = words[grid.whole(bits.shape_in_words(grid.shape_of(core)))]
+            if store is None or not own.max():
+                return total, []
+            return total, store.bricks_of(own, grid.corner_of(core))
 
-        return np.asarray(sum(found for _, found in self._inside.each(count_window)), dtype=float)
+        total = 0
+        for _, (found, bricks) in self._inside.each(count_window):
+            total += found
+            if store:
+                store.add(bricks)
+        return np.asarray(total, dtype=float)

@@ -5,15 +5,11 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-import numpy as np
-
-from fractalmeasure.aliases import Integers
 from fractalmeasure.estimators.box.dilation import Words
-from fractalmeasure.estimators.box.packed import merge_pairs
 from fractalmeasure.io.windows.access import Window
 from fractalmeasure.tiling import bits, grid
 from fractalmeasure.tiling.running import Workers
-from fractalmeasure.tiling.store import BitStore, Brick, to_bricks
+from fractalmeasure.tiling.store import BitStore, to_bricks
 
 Result = TypeVar("Result")
 
@@ -60,21 +56,12 @@ class Windowed:
 
         return replace(self, read=read).stored()
 
-    def stored(self, factors: Integers | None = None) -> "Windowed":
-        """Return a copy in a file of its own, with pairs of pixels merged along some axes."""
-        steps = np.ones(len(self.shape), int) if factors is None else factors
-        shape = tuple((-(-np.array(self.shape) // steps)).tolist())
-        store = self.files.enter_context(closing(BitStore(shape)))
-
-        def copy(window: Window) -> list[Brick]:
-            words = self.read(window)
-            if factors is not None:
-                words = merge_pairs(words, grid.shape_of(window)[-1], factors)
-            return to_bricks(words, tuple((grid.corner_of(window) // steps).tolist()))
-
-        for _, bricks in self.each(copy):
+    def stored(self) -> "Windowed":
+        """Return a copy in a file of its own."""
+        store = self.files.enter_context(closing(BitStore(self.shape)))
+        for _, bricks in self.each(lambda part: to_bricks(self.read(part), grid.corner_of(part))):
             store.add(bricks)
-        return replace(self, read=store.read, shape=shape)
+        return replace(self, read=store.read)
 
 
 def counting_windows(shape: tuple[int, ...]) -> list[Window]:

@@ -10,7 +10,7 @@ from scipy.ndimage import convolve, maximum_filter, maximum_filter1d, minimum_fi
 from fractalmeasure import ImageError, OptionError, count_boxes
 from fractalmeasure.estimators.box import dilation, packed
 from fractalmeasure.estimators.geometry import diameter
-from tests.estimators.masks import masks
+from tests.estimators.masks import masks, union_of_boxes
 
 SIZES = st.lists(st.integers(1, 7), min_size=1, max_size=3, unique=True).map(sorted)
 
@@ -136,15 +136,6 @@ def test_the_bounding_box_and_the_area_in_a_part_of_it(pattern, seed):
     assert found.area_within(window) == mask[window].sum()
 
 
-@given(masks(), st.integers(0, 7))
-def test_merged_cells_start_at_the_objects_corner(pattern, halved):
-    factors = np.array([1 + (halved >> axis & 1) for axis in range(pattern.ndim)])
-    points = np.argwhere(pattern)
-    cells = np.unique((points - points.min(axis=0)) // factors, axis=0)
-    merged = packed.PackedMask.of(np.pad(pattern, 37)).merged(factors).words
-    assert np.argwhere(packed.unpack(merged, 64 * merged.shape[-1])).tolist() == cells.tolist()
-
-
 def test_the_extent_is_the_diameter():
     assert count_boxes(np.eye(101, dtype=bool)).extent == pytest.approx(100 * 2**0.5 + 1)
 
@@ -166,18 +157,6 @@ def test_bad_input_is_refused(mask, keywords, kind, words):
         count_boxes(mask, **keywords)
 
 
-@given(masks(), st.data())
-def test_merging_pairs_of_pixels(pattern, data):
-    factors = np.array([data.draw(st.sampled_from([1, 2])) for _ in pattern.shape])
-    margins = [(0, 0)] * (pattern.ndim - 1) + [(data.draw(st.integers(0, 70)), 3)]
-    mask = np.pad(np.repeat(pattern, data.draw(st.integers(1, 9)), axis=-1), margins)
-    points = np.argwhere(mask)
-    cells = (points - points.min(axis=0)) // factors
-    words = packed.PackedMask.of(mask).merged(factors).words
-    found = np.argwhere(packed.unpack(words, 64 * words.shape[-1]))
-    assert found.tolist() == np.unique(cells, axis=0).tolist()
-
-
 @given(st.integers(0, 2**32), st.sampled_from([(900,), (40, 700), (5, 7, 330)]))
 def test_wide_boxes_over_rows_of_many_words(each_spreader, seed, shape):
     rng = np.random.default_rng(seed)
@@ -189,3 +168,17 @@ def test_wide_boxes_over_rows_of_many_words(each_spreader, seed, shape):
         for box in boxes
     ]
     assert packed.PackedMask.of(mask).dilated_areas(boxes).tolist() == areas
+
+
+@given(st.integers(0, 2**32), st.sampled_from([(70_000,), (300, 2000), (20, 30, 600)]))
+def test_boxes_on_both_sides_of_every_octave(seed, shape):
+    rng = np.random.default_rng(seed)
+    points = rng.integers(0, shape, (rng.integers(1, 40), len(shape)))
+    mask = np.zeros(shape, bool)
+    mask[tuple(points.T)] = True
+    widths = np.add.outer(2 ** np.arange(4, 18 if mask.ndim == 1 else 10), [-1, 0, 1]).ravel()
+    boxes = np.sort(rng.integers(1, 3 * np.array(shape), (len(widths), len(shape))), axis=0)
+    boxes[:, -1] = widths
+    with patch.object(dilation, "uses_kernels", lambda words: True):
+        areas = packed.PackedMask.of(mask).dilated_areas(boxes)
+    assert areas.tolist() == [union_of_boxes(points, box) for box in boxes]

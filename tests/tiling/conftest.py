@@ -1,12 +1,16 @@
 import pytest
 
-from fractalmeasure.estimators.box import lattice, packed, reduced
-from fractalmeasure.tiling import source, store, windowed
+from fractalmeasure.estimators.box import lattice, packed
+from fractalmeasure.tiling import source, store, wide_boxes, windowed
 from fractalmeasure.workflows import large_images
 
 
 @pytest.fixture
 def small_tiles(monkeypatch):
+    shrink_limits(monkeypatch)
+
+
+def shrink_limits(monkeypatch):
     """Scale every limit down, so that an image of a few hundred pixels takes every path."""
     monkeypatch.setattr(large_images, "LARGE_PIXELS", 2**12)
     monkeypatch.setattr(source, "TILE_PIXELS", 2**14)
@@ -14,5 +18,5 @@ def small_tiles(monkeypatch):
     monkeypatch.setattr(lattice, "MOST_CELLS", 2**14)
     monkeypatch.setattr(windowed, "WINDOW_PIXELS", {2: 2**15, 3: 2**18})
     monkeypatch.setattr(packed, "HUGE_PIXELS", 2**15)
-    monkeypatch.setattr(reduced, "_EXACT_SIDE", {2: 32, 3: 16})
-    monkeypatch.setattr(reduced, "_SHORTEST_HALVED", 48)
+    monkeypatch.setattr(wide_boxes, "_ROWS_A_GROUP", 2**9)
+    monkeypatch.setattr(wide_boxes, "_GROUPS_A_TASK", 2)

@@ -151,7 +151,7 @@ def test_a_channel_of_an_ome_tiff(tmp_path):
     assert_same(measure(path, channel="GFP"), measure(triangle().astype(np.uint8)))
 
 
-def test_a_thin_stack_is_never_halved_across_its_slices(tmp_path):
+def test_a_thin_stack(tmp_path):
     stack = np.stack([np.roll(triangle(200), 9 * depth, 1) for depth in range(5)])
     tiled = measure(saved(tmp_path, stack))
     assert_same(tiled, measure(stack))
@@ -181,8 +181,8 @@ def test_colour(tmp_path, options):
     assert_same(measure(as_tiled_tiff(tmp_path, pixels), **options), measure(pixels, **options))
 
 
-def test_small_boxes_are_counted_exactly(tmp_path):
-    sizes = [1, 2, 3, 7, 16, 32]
+def test_every_box_is_counted_exactly(tmp_path):
+    sizes = [1, 2, 3, 7, 16, 32, 77, 130, 300]
     found = measure(saved(tmp_path, triangle()), sizes=sizes)
     assert found.curve.values.tolist() == count_boxes(triangle(), sizes).values.tolist()
 

@@ -4,17 +4,19 @@ from contextlib import ExitStack, closing
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fractalmeasure import take_part
-from fractalmeasure.estimators.box import lattice, reduced
+from fractalmeasure.estimators.box import lattice
 from fractalmeasure.estimators.box.packed import PackedMask, pack, unpack
 from fractalmeasure.tiling import grid, levels_kernel
 from fractalmeasure.tiling.running import TileRun, Workers
 from fractalmeasure.tiling.store import BitStore, to_bricks
 from fractalmeasure.tiling.stored_object import StoredObject, find_object
 from fractalmeasure.tiling.windowed import Windowed
+from tests.estimators.masks import union_of_boxes
+from tests.tiling.conftest import shrink_limits
 
 SHAPES = [(330, 420), (70, 75, 150)]
 
@@ -64,9 +66,28 @@ def test_every_measure_is_that_of_the_mask_in_memory(small_tiles, shape):
         assert found.area_within(band) == mask[band].sum()
         if mask.ndim == 2:
             assert found.lone_share() == twin.lone_share() > 0
-        large = np.outer([1, 5, 16, 19, 45, 77, 130], [1] * mask.ndim)
-        ours, theirs = (reduced.estimate_dilated_areas(each, large) for each in (found, twin))
-        assert ours.tolist() == theirs.tolist()
+
+
+@given(
+    st.integers(0, 2**32),
+    st.sampled_from([(90, 1500), (700, 70), (9, 37, 700), (40, 50, 130)]),
+    st.integers(1, 6),
+)
+@settings(max_examples=25)
+def test_wide_boxes_are_counted_exactly_from_the_file(seed, shape, count):
+    rng = np.random.default_rng(seed)
+    mask = np.zeros(shape, bool)
+    mask[tuple(rng.integers(0, shape, (40, len(shape))).T)] = True
+    mask.flat[[0, -1]] = True
+    tallest = (*(side + 90 for side in shape[:-1]), 600)
+    boxes = np.sort(rng.integers(1, tallest, (count, len(shape))), axis=0)
+    boxes[:, -1] = np.sort(rng.choice(np.geomspace(20, 600), count))
+    with ExitStack() as files, pytest.MonkeyPatch.context() as patches:
+        shrink_limits(patches)
+        found, _ = find_object(stored(mask, files, 128), np.ones(mask.ndim))
+        areas = found.dilated_areas(boxes)
+    assert isinstance(found, StoredObject)
+    assert areas.tolist() == [union_of_boxes(np.argwhere(mask), box) for box in boxes]
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -80,26 +101,6 @@ def test_the_outline_and_the_overview(small_tiles, shape):
         _, overview = find_object(found, np.ones(mask.ndim))
     assert cell > 1
     assert {*map(tuple, np.argwhere(overview))} == {*map(tuple, np.argwhere(outline) // cell)}
-
-
-@pytest.mark.parametrize(
-    ("shape", "box"),
-    [((500, 500), (1, 1)), ((128, 128, 128), (1, 1, 1)), ((40, 200, 200), (0.2, 1, 0.9))],
-)
-@pytest.mark.parametrize("kind", ["aligned", "random"])
-def test_large_boxes_are_estimated_closely_wherever_the_object_lies(small_tiles, shape, box, kind):
-    along = np.ix_(*map(range, shape))
-    mask = (
-        blocks_and_dust(shape) if kind == "random" else (along[-1] & along[-2] | 0 * along[0]) == 0
-    )
-    boxes = np.rint(np.outer([4, 16, 19, 23, 38, 45, 64, 91], box)).astype(int).clip(1)
-    exact = PackedMask.of(mask).dilated_areas(boxes)
-    found = reduced.estimate_dilated_areas(PackedMask.of(mask), boxes)
-    assert found[:2].tolist() == exact[:2].tolist()
-    # A cell is 1/8 of the smallest box here, and at most 1/32 in use.
-    np.testing.assert_allclose(found, exact, rtol=0.02)
-    shifted = PackedMask.of(np.pad(mask, (3, 0)))
-    assert reduced.estimate_dilated_areas(shifted, boxes).tolist() == found.tolist()
 
 
 @pytest.mark.parametrize("dtype", [np.uint8, np.int16, np.float32])

@@ -37,13 +37,13 @@ def test_the_report_holds_what_it_links_to(cli):
 
 
 def test_a_biased_estimator_fails(cli, monkeypatch):
-    honest = counting.estimate_boxes
+    honest = counting.count_boxes
 
     def biased(*arguments, **keywords):
         curve = honest(*arguments, **keywords)
         return replace(curve, values=curve.values * curve.sizes**0.15)
 
-    monkeypatch.setattr(counting, "estimate_boxes", biased)
+    monkeypatch.setattr(counting, "count_boxes", biased)
     done = cli(*SMALL)
     assert done.exit_code == 1
     assert "mean absolute error" in done.stdout

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from fractalmeasure.aliases import Integers, Mask
 from fractalmeasure.errors import OptionError
 from fractalmeasure.estimators.box.packed import PackedMask, PackedObject, solidity_of
-from fractalmeasure.estimators.box.reduced import estimate_dilated_areas
 from fractalmeasure.estimators.evidence import covariates_of
 from fractalmeasure.estimators.geometry import (
     Sizes,
@@ -60,24 +59,11 @@ def count_boxes(
     >>> count_boxes(np.ones((8, 8), bool), [1, 2, 4], grid="image").values.tolist()
     [64.0, 16.0, 4.0]
     """
-    return _count(mask, sizes, grid, spacing, exact=True)
-
-
-def estimate_boxes(
-    mask: ArrayLike, sizes: Sizes = None, *, grid: str = "all", spacing: Spacing = None
-) -> ScalingCurve:
-    """Do as `count_boxes`, but count the large boxes of a huge object on halved copies."""
-    return _count(mask, sizes, grid, spacing, exact=False)
-
-
-def _count(
-    mask: ArrayLike, sizes: Sizes, grid: str, spacing: Spacing, *, exact: bool
-) -> ScalingCurve:
     if grid not in GRIDS:
         raise OptionError(f"grid must be one of {', '.join(GRIDS)}, not {grid!r}")
     mask = as_mask(mask)
     one_grid = None if grid == "all" else partial(_count_on_one_grid, mask, grid=grid)
-    return box_curve(PackedMask.of(mask), sizes, spacing=spacing, one_grid=one_grid, exact=exact)
+    return box_curve(PackedMask.of(mask), sizes, spacing=spacing, one_grid=one_grid)
 
 
 def box_curve(
@@ -86,7 +72,6 @@ def box_curve(
     *,
     spacing: Spacing = None,
     one_grid: Callable[[Integers], list[int]] | None = None,
-    exact: bool = True,
 ) -> ScalingCurve:
     """Count an object's boxes at every position of the grid, unless `one_grid` counts them."""
     axes = len(packed.frame)
@@ -102,8 +87,7 @@ def box_curve(
     if one_grid:
         counts = np.array(one_grid(boxes), dtype=float)
     else:
-        areas = packed.dilated_areas(boxes) if exact else estimate_dilated_areas(packed, boxes)
-        counts = areas / boxes.prod(axis=1)
+        counts = packed.dilated_areas(boxes) / boxes.prod(axis=1)
     # Looking for lone pixels takes time, and a count that halves by 2 px shows that few are.
     is_sparse = axes == 2 and not (counts[boxes[:, 0] == 2] < packed.area / 2).any()
     covariates = covariates_of(packed, sides)

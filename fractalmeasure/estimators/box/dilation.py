@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from fractalmeasure.aliases import Floats, Integers
 from fractalmeasure.compile_budget import is_worth_compiling
+from fractalmeasure.estimators.box.clearances import FIRST_CELL, wide_areas
 from fractalmeasure.machine import require_memory
 
 Words: TypeAlias = NDArray[np.uint64]
@@ -21,32 +22,23 @@ ALL_SET = ~np.uint64(0)
 _SECONDS_SAVED_A_WORD = 5e-8
 # The rows that a block reads stay in the processor's cache for every step of an octave.
 _BLOCK_WORDS = 1024
-_NARROWEST_BY_GAPS = 32
 _PIXEL: Box = (1, 1, 1)
 
 
 def dilated_areas(words: Words, area: int, boxes: Integers) -> Floats:
     """Return the pixel count of an object of this area, dilated by each row of growing sides."""
-    volume, wanted = as_volume(words), _as_cuboids(boxes)
-    narrow = [box for box in wanted if box[2] < _NARROWEST_BY_GAPS]
-    wide = wanted[len(narrow) :]
-    if not (wide and uses_kernels(words)):
+    volume, wanted = as_volume(words), as_cuboids(boxes)
+    narrow = [box for box in wanted if box[2] < FIRST_CELL]
+    if narrow == wanted or not uses_kernels(words):
         return _swept_areas(volume, area, wanted)
-    from fractalmeasure.estimators.box.wide_kernel import count_wide
-
-    planes, rows, _ = _with_room(volume.shape, wide[-1])
-    _require_room(16 * planes * rows + words.nbytes, wide[-1])
     swept = _swept_areas(volume, area, narrow) if narrow else np.empty(0)
-    return np.append(swept, count_wide(np.ascontiguousarray(volume), np.array(wide)))
-
-
-def _require_room(needed: int, box: Box) -> None:
-    require_memory(needed, f"counting boxes of side {max(box)}", "lower --max-size or use --crop")
+    return np.append(swept, wide_areas(volume, np.array(wanted[len(narrow) :])))
 
 
 def _swept_areas(volume: Words, area: int, wanted: list[Box]) -> Floats:
     largest = _with_room(volume.shape, wanted[-1])
-    _require_room(8 * math.prod(largest), wanted[-1])
+    task = f"counting boxes of side {max(wanted[-1])}"
+    require_memory(8 * math.prod(largest), task, "lower --max-size or use --crop")
     canvas = _Canvas(volume, largest, wanted[-1], np.uint64(0))
     areas = {_PIXEL: area}
     room: Box = (0, 0, 0)
@@ -62,7 +54,7 @@ def _swept_areas(volume: Words, area: int, wanted: list[Box]) -> Floats:
 
 def eroded_areas(words: Words, area: int, boxes: Integers) -> Floats:
     """Return the number of places at which each box lies wholly inside the object."""
-    volume, wanted = as_volume(words), _as_cuboids(boxes)
+    volume, wanted = as_volume(words), as_cuboids(boxes)
     # The background is dilated. A box that leaves the array meets even the thinnest margin of it.
     shape = _with_room(volume.shape, (1, min(wanted[-1][1], 2), 2))
     canvas = _Canvas(volume, shape, wanted[-1], ALL_SET)
@@ -120,16 +112,16 @@ class _Canvas:
     def grow(self, boxes: list[Box], planes: int) -> list[int]:
         """Return the bits that each box sets in so many of the last planes, and keep the last's."""
         _, rows, width = self._volume.shape
-        steps = np.subtract(boxes, self._box, dtype=np.int64) * (rows * width, width, 1)
+        steps = (np.array(boxes) - self._box) * (rows * width, width, 1)
         start, self._box = self._end - planes * rows * width, boxes[-1]
         if not self._is_compiled:
             return self._spread_with_numpy(start, steps)
-        from fractalmeasure.estimators.box.narrow_kernel import spread
+        from fractalmeasure.estimators.box.spread_kernel import spread
 
         return spread(self._words, start, self._end, steps, _BLOCK_WORDS).tolist()
 
     def _spread_with_numpy(self, start: int, steps: Integers) -> list[int]:
-        """Do what `narrow_kernel.spread` does, without a compiler."""
+        """Do what `spread_kernel.spread` does, without a compiler."""
         length, counts = self._end - start, []
         for plane, row, shift in steps.tolist():
             whole, bits = divmod(shift, 64)
@@ -145,7 +137,8 @@ class _Canvas:
         return counts
 
 
-def _as_cuboids(boxes: Integers) -> list[Box]:
+def as_cuboids(boxes: Integers) -> list[Box]:
+    """Return each box's depth, height and width. In an image or a line, the first are 1."""
     return [(*_PIXEL[len(box) :], *box) for box in boxes.tolist()]
 
 

@@ -51,9 +51,6 @@ class PackedObject(Protocol):
     def eroded_areas(self, boxes: Integers) -> Floats:
         """Return the places at which each of some growing boxes lies wholly inside it."""
 
-    def merged(self, factors: Integers) -> "PackedObject":
-        """Return it in cells of 1 or 2 pixels along each axis, from its bounding box's corner."""
-
     def lone_share(self) -> float:
         """Return the share of its pixels that touch no other. For images only."""
 
@@ -178,11 +175,6 @@ class PackedMask(PackedObject):
     def eroded_areas(self, boxes: Integers) -> Floats:
         return dilation.eroded_areas(self.words, self.area, boxes)
 
-    def merged(self, factors: Integers) -> "PackedMask":
-        skipped = self.box[-1].start - self.corner[-1]
-        words = merge_pairs(self.words, self.shape[-1], factors, skipped)
-        return PackedMask(words, (0,) * words.ndim)
-
     def lone_share(self) -> float:
         return self.lone_pixels() / self.area
 
@@ -257,19 +249,6 @@ def bits_at(words: Words, indices: Sequence[Integers]) -> Mask:
     *leading, columns = indices
     held = words[np.ix_(*leading, columns // 64)]
     return (held >> (columns % 64).astype(np.uint64) & np.uint64(1)).astype(bool)
-
-
-def merge_pairs(words: Words, width: int, factors: Integers, skipped: int = 0) -> Words:
-    """OR the pixels into cells of 1 or 2 along each axis. A row is `width` bits after `skipped`."""
-    from fractalmeasure.estimators.box import packed_kernel
-
-    cells = -(-np.array([*words.shape[:-1], width]) // factors)
-    merged = np.empty((*cells[:-1], -(-cells[-1] // 64)), np.uint64)
-    source, target = dilation.as_volume(np.ascontiguousarray(words)), dilation.as_volume(merged)
-    packed_kernel.merge_pairs(
-        source, skipped, np.r_[(1,) * (3 - words.ndim), factors].astype(np.int64), target
-    )
-    return merged
 
 
 def count_bits(words: Words) -> int:

@@ -1,4 +1,4 @@
-"""Loops over a packed mask: laying it out, finding its hull, and halving it.
+"""Loops over a packed mask: laying it out, finding its hull, and counting its pixels.
 
 Indices are unsigned to spare numba's test for negative ones, which would stop vectorisation.
 They are flat, since a view of each short row of a volume would cost more than its words do.
@@ -10,7 +10,6 @@ They are flat, since a view of each short row of a volume would cost more than i
 from typing import Any, TypeAlias
 
 import numpy as np
-from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
@@ -19,8 +18,6 @@ from fractalmeasure.aliases import Integers
 from fractalmeasure.compiling import kernel
 
 Words: TypeAlias = NDArray[np.uint64]
-
-_MERGED_WORDS = 1024
 
 
 @intrinsic
@@ -45,26 +42,6 @@ def zeros_below(context: Any, word: Any) -> Any:
         return builder.cttz(arguments[0], context.get_constant(types.boolean, False))
 
     return types.int64(types.uint64), emit
-
-
-@intrinsic
-def _shift_pair(context: Any, high: Any, low: Any, bits: Any) -> Any:
-    """Shift two words down as one, and return the lower."""
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        word = arguments[0].type
-        kind = ir.FunctionType(word, [word] * 3)
-        return builder.call(builder.module.declare_intrinsic("llvm.fshr", [word], kind), arguments)
-
-    return types.uint64(types.uint64, types.uint64, types.uint64), emit
-
-
-@kernel
-def _merged(words: Words, corners: Any, at: Any) -> Any:
-    word = np.uint64(0)
-    for corner in corners:
-        word |= words[corner + at]
-    return word
 
 
 @kernel
@@ -132,61 +109,3 @@ def count_set(words: Words) -> int:
     for at in range(np.uint64(len(words))):
         total += _count_bits(words[at])
     return np.int64(total)
-
-
-@kernel
-def merge_pairs(source: Words, skipped: int, factors: Integers, target: Words) -> None:
-    """OR a volume's pixels into cells of one or two along each axis, after skipping some bits.
-
-    No pixel lies among those bits, so a shift brings nothing in from the next row.
-    """
-    planes, rows, width = source.shape
-    old, new = source.reshape(-1), target.reshape(-1)
-    skip, one, length = np.uint64(skipped), np.uint64(1), np.uint64(width)
-    # Rows are merged into a buffer and then treated as one, so that the last loops are long.
-    stride = factors[2] * target.shape[2]
-    kept, step = min(length, np.uint64(stride)), max(_MERGED_WORDS // stride, 1)
-    merged = np.zeros(step * stride + 1, np.uint64)
-    spare = np.zeros(step * stride, np.uint64)
-    for plane in range(target.shape[0]):
-        near, far = factors[0] * plane, min(factors[0] * (plane + 1), planes) - 1
-        for first in range(0, target.shape[1], step):
-            count = min(step, target.shape[1] - first)
-            for row in range(first, first + count):
-                top, bottom = factors[1] * row, min(factors[1] * (row + 1), rows) - 1
-                corners = (
-                    np.uint64((near * rows + top) * width),
-                    np.uint64((near * rows + bottom) * width),
-                    np.uint64((far * rows + top) * width),
-                    np.uint64((far * rows + bottom) * width),
-                )
-                place = np.uint64((row - first) * stride)
-                for at in range(kept):
-                    merged[place + at] = _merged(old, corners, at)
-                if kept < length:  # once shifted, the row is a word shorter
-                    last = _merged(old, corners, kept)
-                    spare[place + kept - one] = _shift_pair(last, np.uint64(0), skip)
-            written = np.uint64((plane * target.shape[1] + first) * target.shape[2])
-            _close_up(merged, spare, skip, np.uint64(count * stride), factors[2], new[written:])
-
-
-@kernel
-def _close_up(merged: Words, spare: Words, skip: Any, words: Any, factor: int, new: Words) -> None:
-    one, halves = np.uint64(1), new.view(np.uint32)
-    if factor == 1:
-        for at in range(words):
-            new[at] = _shift_pair(merged[at + one], merged[at], skip) | spare[at]
-        return
-    for at in range(words):
-        halves[at] = _squeeze(_shift_pair(merged[at + one], merged[at], skip) | spare[at])
-
-
-@kernel(inline="always")
-def _squeeze(word: Any) -> Any:
-    """OR each pair of bits, and close the gaps."""
-    word = (word | word >> np.uint64(1)) & np.uint64(0x5555555555555555)
-    word = (word | word >> np.uint64(1)) & np.uint64(0x3333333333333333)
-    word = (word | word >> np.uint64(2)) & np.uint64(0x0F0F0F0F0F0F0F0F)
-    word = (word | word >> np.uint64(4)) & np.uint64(0x00FF00FF00FF00FF)
-    word = (word | word >> np.uint64(8)) & np.uint64(0x0000FFFF0000FFFF)
-    return (word | word >> np.uint64(16)) & np.uint64(0xFFFFFFFF)

@@ -63,8 +63,12 @@ class ChunkReader:
         pixels = np.empty([len(span) for span in spans], self.dtype)
         for pieces in product(*map(_pieces, spans, chunks)):
             place, source, target = zip(*pieces, strict=True)
-            chunk = self._chunk(place)
-            pixels[target] = (self.array.fill_value or 0) if chunk is None else chunk[source]
+            if (chunk := self._chunk(place)) is None:
+                pixels[target] = self.array.fill_value or 0
+            elif chunk[source].shape == pixels.shape:  # one chunk holds it all
+                pixels = chunk[source].astype(self.dtype, copy=False)
+            else:
+                pixels[target] = chunk[source]
         return pixels.reshape([len(part) for part in picked if isinstance(part, range)])
 
     def _chunk(self, place: tuple[int, ...]) -> Pixels | None:

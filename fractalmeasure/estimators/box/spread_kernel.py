@@ -54,7 +54,7 @@ def _sweep(
 ) -> int:
     """Adders reduce four vectors to one before its bits are counted (Harley and Seal's method)."""
     bits = shift % _PIECE
-    # A shift by a whole piece is undefined, so with no bits to carry the piece stands in for itself.
+    # A shift by a whole piece is undefined, so with nothing to carry a piece is ORed with itself.
     move = min(bits, 1), lanes.repeated(pieces, bits), lanes.repeated(pieces, -bits % _PIECE)
     ones = twos = lanes.repeated(pieces, 0)
     fours = lanes.bits_set(ones)

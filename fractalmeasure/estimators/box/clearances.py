@@ -1,0 +1,118 @@
+"""Exact counts of wide boxes, from the empty pixels at the two ends of each cell of a row.
+
+Divide the rows into cells of c pixels, where the box is from c to 2c wide. A box that starts in a
+cell covers the end of that cell and the start of the next two. It misses the object only if it
+lies in the clearances there, so two numbers settle c places at once. The box's other sides take
+minima of them. Each octave of widths has half the cells of the last, and takes half the time.
+"""
+
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fractalmeasure.aliases import Integers
+from fractalmeasure.machine import require_memory
+
+Values: TypeAlias = NDArray[np.unsignedinteger[Any]]
+
+FIRST_CELL = 32
+# A box that starts in a cell reaches into so many more.
+CELLS_REACHED = 2
+
+_CACHE_LINE = 64
+_WORTH_A_SHADOW = 64
+
+
+@dataclass(frozen=True)
+class Clearances:
+    """The empty pixels at the start and at the end of cells that are `cell` pixels wide.
+
+    The axes of `columns` are the cell, its two ends, and the rows of all planes. A last cell is
+    empty and stands for all outside the object. Each column runs on a little past its rows.
+    """
+
+    columns: Values
+    cell: int
+    planes: int
+    rows: int
+
+    @classmethod
+    def unset(cls, cell: int, cells: int, planes: int, rows: int) -> "Clearances":
+        """Return room for so many cells, whose `values` are yet to be written."""
+        # Columns that are an even number of cache lines long would evict each other.
+        length = _CACHE_LINE * (planes * rows // _CACHE_LINE + 2 | 1)
+        columns = np.empty((cells + 1, 2, length), np.min_scalar_type(cell))
+        columns[-1] = cell
+        return cls(columns, cell, planes, rows)
+
+    @classmethod
+    def of(cls, volume: NDArray[np.uint64]) -> "Clearances":
+        """Measure the narrowest cells of a packed volume."""
+        from fractalmeasure.estimators.box.clearance_kernel import measure_cells
+
+        cells = np.ascontiguousarray(volume).view(np.uint32)
+        found = cls.unset(FIRST_CELL, cells.shape[2], *cells.shape[:2])
+        measure_cells(cells.reshape(-1, cells.shape[2]), found.columns)
+        return found
+
+    @property
+    def values(self) -> Values:
+        """A view whose axes are the cell, its two ends, the plane and the row."""
+        used = self.columns[:-1, :, : self.planes * self.rows]
+        return used.reshape(len(used), 2, self.planes, self.rows)
+
+    def joined(self) -> "Clearances":
+        """Return those of cells twice as wide."""
+        from fractalmeasure.estimators.box.clearance_kernel import join_cells
+
+        wider = self.unset(2 * self.cell, len(self.columns) // 2, self.planes, self.rows)
+        join_cells(self.columns.astype(wider.columns.dtype, copy=False), self.cell, wider.columns)
+        return wider
+
+    def dilated_areas(self, boxes: Integers, starts: range | None = None) -> Integers:
+        """Return the places at which each growing cuboid, one to two cells wide, meets the object.
+
+        With `starts`, only places in those cells count. They begin at -2, before the object.
+        """
+        from fractalmeasure.estimators.box.clearance_kernel import count_places
+
+        starts = starts or range(-CELLS_REACHED, len(self.columns) - 1)
+        # Once a box spans the object along an axis, each further pixel adds one more shadow of it.
+        for axis, length in enumerate((self.planes, self.rows)):
+            if boxes[-1, axis] >= length + _WORTH_A_SHADOW:
+                spanning, flat = boxes.copy(), boxes.copy()
+                spanning[:, axis], flat[:, axis] = np.minimum(boxes[:, axis], length), 1
+                shadows = self._shadow(axis).dilated_areas(flat, starts)
+                return self.dilated_areas(spanning, starts) + (boxes - spanning)[:, axis] * shadows
+
+        depth, height, width = boxes[-1].tolist()
+        # A step reads at most half a box past the end, and a vector.
+        room = (self.planes + depth + depth // 2) * (self.rows + height) + height + 2 * _CACHE_LINE
+        needed = 2 * room * self.columns.itemsize
+        require_memory(needed, f"counting boxes of side {width}", "lower --max-size or use --crop")
+        behind, ahead = np.empty((2, room), self.columns.dtype)
+        shape, cells = (self.planes, self.rows), (starts.start, starts.stop)
+        return count_places(self.columns, self.cell, shape, cells, boxes, behind, ahead)
+
+    def _shadow(self, axis: int) -> "Clearances":
+        least = self.values.min(axis=2 + axis, keepdims=True)
+        shadow = self.unset(self.cell, len(least), *least.shape[2:])
+        shadow.values[:] = least
+        return shadow
+
+
+def octaves_of(boxes: Integers) -> list[Integers]:
+    """Sort growing cuboids by the cells that count them, from `FIRST_CELL` up. Some have none."""
+    levels = int(boxes[-1, 2] // FIRST_CELL).bit_length()
+    return np.split(boxes, np.searchsorted(boxes[:, 2], FIRST_CELL * 2 ** np.arange(1, levels)))
+
+
+def wide_areas(volume: NDArray[np.uint64], boxes: Integers) -> Integers:
+    """Return the places at which each growing cuboid, at least 32 px wide, meets the object."""
+    clearances, areas = Clearances.of(volume), []
+    for level, octave in enumerate(octaves_of(boxes)):
+        clearances = clearances.joined() if level else clearances
+        areas += [clearances.dilated_areas(octave)] if len(octave) else []
+    return np.concatenate(areas)
