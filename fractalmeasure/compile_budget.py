@@ -2,6 +2,8 @@
 
 # Roughly what importing numba and loading one cached kernel take.
 _SECONDS_TO_LOAD = 0.3
+# Beside the fit, less is not worth the memory that numba takes, however often it is saved.
+_LEAST_SAVING = 1e-4
 _seconds_forgone = 0.0
 
 
@@ -12,5 +14,5 @@ def is_worth_compiling(seconds_saved: float) -> bool:
     loading numba. One small image therefore starts quickly, and a batch of them runs quickly.
     """
     global _seconds_forgone
-    _seconds_forgone += seconds_saved
+    _seconds_forgone += seconds_saved if seconds_saved >= _LEAST_SAVING else 0
     return _seconds_forgone >= _SECONDS_TO_LOAD

@@ -16,6 +16,8 @@ from numba.core import caching, event
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SECONDS_BEFORE_NOTICE = 1.0
+# An entry from another version may name a type that has since moved.
+_UNREADABLE = (OSError, EOFError, pickle.UnpicklingError, ImportError, AttributeError)
 
 
 @overload
@@ -44,13 +46,13 @@ class _OptionalCache(caching.FunctionCache):
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
             return super().load_overload(sig, target_context)
-        except (OSError, EOFError, pickle.UnpicklingError):
+        except _UNREADABLE:
             with suppress(OSError):
                 self.flush()
             return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(OSError, EOFError, pickle.UnpicklingError):
+        with suppress(*_UNREADABLE):
             super().save_overload(sig, data)
 
 

@@ -43,6 +43,11 @@ def test_small_savings_add_up_until_they_pay_for_numba(monkeypatch):
     assert [compile_budget.is_worth_compiling(saving) for _ in range(4)] == [0, 0, 1, 1]
 
 
+def test_trifling_savings_never_pay_for_numba(monkeypatch):
+    monkeypatch.setattr(compile_budget, "_seconds_forgone", 0.0)
+    assert not any(compile_budget.is_worth_compiling(5e-5) for _ in range(10**5))
+
+
 @pytest.mark.parametrize(
     "call",
     [

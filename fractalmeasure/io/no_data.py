@@ -35,7 +35,7 @@ def mark_declared(picture: Picture, options: ReadOptions) -> Picture:
         valid = _both(valid, np.isfinite(pixels.sum(axis=-1) if picture.is_colour else pixels))
     if isinstance(options.nodata, tuple) and not picture.is_point_list:
         valid = _both(valid, ~holds_any_of(picture, options.nodata))
-    return replace(picture, valid=valid)
+    return replace(picture, valid=None if valid is None or valid.all() else valid)
 
 
 def holds_any_of(picture: Picture, values: Sequence[float]) -> Mask:

@@ -29,12 +29,8 @@ def tidy(picture: Picture, options: ReadOptions) -> Picture:
         grey = np.ascontiguousarray(picture.pixels[..., 0])
         picture = replace(picture, pixels=grey, is_colour=False)
     picture = mark_undeclared(mark_declared(picture, options), options)
-    alpha, valid = picture.alpha, picture.valid
-    picture = replace(
-        picture,
-        alpha=None if alpha is None or alpha.min() >= full_scale(alpha) else alpha,
-        valid=None if valid is None or valid.all() else valid,
-    )
+    if picture.alpha is not None and picture.alpha.min() >= full_scale(picture.alpha):
+        picture = replace(picture, alpha=None)
     return _with_idle_options(_scaled(_without_single_axes(picture), options), options)
 
 

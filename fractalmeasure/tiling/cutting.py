@@ -71,10 +71,8 @@ class TileCutter:
 
     def __call__(self, window: Window) -> TileReport:
         picture, corner = self.source.load(window, self.reading), grid.corner_of(window)
-        valid = None if picture.valid is None or picture.valid.all() else picture.valid
-        picture = replace(picture, valid=valid)
         sample, cells = self._sample(picture, window)
-        known = None if valid is None else pack(valid)
+        known = None if picture.valid is None else pack(picture.valid)
         report = TileReport(
             gaps=[]
             if known is None

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from fractalmeasure.aliases import Integers
 from fractalmeasure.compiling import kernel
-from fractalmeasure.estimators.box import lanes
+from fractalmeasure import lanes
 from fractalmeasure.estimators.box.packed_kernel import zeros_above, zeros_below
 
 Values: TypeAlias = NDArray[np.unsignedinteger[Any]]

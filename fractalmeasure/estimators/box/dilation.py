@@ -21,7 +21,7 @@ ALL_SET = ~np.uint64(0)
 # A count asks about five times, and saves some 50 sweeps of 5 ns a word in all.
 _SECONDS_SAVED_A_WORD = 5e-8
 # The rows that a block reads stay in the processor's cache for every step of an octave.
-_BLOCK_WORDS = 1024
+_BLOCK_WORDS = 8192
 _PIXEL: Box = (1, 1, 1)
 
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from fractalmeasure.aliases import Integers
 from fractalmeasure.compiling import kernel
-from fractalmeasure.estimators.box import lanes
+from fractalmeasure import lanes
 
 # Words are handled as pieces of 16 bits, whose shifts are quicker on some processors.
 _PIECE, _PIECES_A_WORD = 16, 4
