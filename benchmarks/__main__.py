@@ -74,7 +74,7 @@ def software() -> str:
 def with_row(page: str, heading: str, comparison: Comparison) -> str:
     """Replace the row that compares the same things, or else add it to the heading's table."""
     row = f"| {' | '.join(table_row(comparison).values())} |\n"
-    same = rf"(?m)^\| {re.escape(comparison.path)}( †)? \| {re.escape(comparison.against)} \|.*\n"
+    same = rf"(?m)^\| {re.escape(comparison.path)} \| {re.escape(comparison.against)} \|.*\n"
     if old := re.search(same, page):
         return page[: old.start()] + row + page[old.end() :]
     table = re.compile(r"(?m)(^\|.*\n)+").search(page, page.index(f"## {heading}\n"))

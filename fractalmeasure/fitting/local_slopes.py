@@ -53,7 +53,8 @@ def local_slopes(logs: Floats, heights: Floats, span: float = USUAL_SPAN) -> Loc
     """Return the local slopes. In a short window each spans half of it."""
     length = float(logs[-1] - logs[0])
     run = min(math.log(span), length / 2)
-    starts = np.linspace(logs[0], logs[-1] - run, round((length - run) / _STEP) + 2)
+    steps = round((length - run) / _STEP) + 1
+    starts = logs[0] + (length - run) / steps * np.arange(steps + 1)
     rises = np.interp(starts + run, logs, heights) - np.interp(starts, logs, heights)
     return LocalSlopes(logs=starts + run / 2, slopes=rises / run, span=math.exp(run))
 

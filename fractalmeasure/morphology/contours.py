@@ -65,8 +65,9 @@ def closed_loops(mask: Mask) -> tuple[Pixels, Integers]:
     bounds = np.cumsum([0, *map(len, loops)], dtype=np.int64)
     if not loops:
         return np.empty((0, 2), np.int32), bounds
-    points = np.concatenate(loops)[:, 0]
-    return np.insert(points, bounds[1:], points[bounds[:-1]], axis=0), bounds + range(len(bounds))
+    pairs = np.concatenate(loops).view(np.int64).ravel()  # as one number, a point moves sooner
+    closed = np.insert(pairs, bounds[1:], pairs[bounds[:-1]])
+    return closed.view(np.int32).reshape(-1, 2), bounds + np.arange(len(bounds))
 
 
 def _steps_along_edge(points: Pixels, region: Mask) -> Mask:

@@ -5,8 +5,8 @@ from hypothesis.extra.numpy import array_shapes, arrays
 
 from fractalmeasure import generators
 from fractalmeasure.errors import ImageError
+from fractalmeasure.estimators.coast import divider_kernel as kernel
 from fractalmeasure.estimators.coast.divider import walk_divider
-from fractalmeasure.estimators.coast.divider_kernel import walk_laps
 from fractalmeasure.morphology.contours import trace_contours
 from fractalmeasure.workflows.measure import measure
 
@@ -24,11 +24,13 @@ def steps_by_creeping(shore, ruler):
 def test_a_walk_matches_creeping_along_the_shore(ruler):
     island = generators.koch_snowflake(size=40, angle=10, margin=2, filled=True).mask
     shore = max(trace_contours(island), key=len)
-    laps = np.vstack([shore, shore[1:]])
+    laps, walks = np.zeros(2 * len(shore) - 1, kernel._POINT), np.zeros(3, kernel._WALK)
+    laps["x"], laps["y"] = np.vstack([shore, shore[1:]]).T
+    laps["coast"] = range(len(laps))
     # Other walks take their turns beside it.
-    rulers = np.array([ruler, 2.0, 30.0])
-    walked = walk_laps(laps, np.arange(len(laps), dtype=float), np.array([0, 5, 9]), rulers)[0]
-    assert walked == pytest.approx(steps_by_creeping(shore, ruler), rel=2e-3)
+    walks["start"], walks["ruler"] = (0, 5, 9), (ruler, 2, 30)
+    kernel._walk_laps(laps, walks, np.empty((2, 3), np.uint32))
+    assert walks["steps"][0] == pytest.approx(steps_by_creeping(shore, ruler), rel=2e-3)
 
 
 @pytest.mark.parametrize("kind", ["koch_snowflake", "gosper_island"])

@@ -199,7 +199,7 @@ def _pooled_tents(mask: Mask, sizes: Floats, *, wraps: bool) -> Iterator[_Window
     columns = np.empty(np.count_nonzero(mask) + 1, np.uint32)
     list_pixels(np.ascontiguousarray(mask), row_starts, columns)
     for size in map(int, sizes):
-        pools = pool_tents(pixels, margin, row_starts, columns, size, _DROPPED_BITS).sum(axis=1)
+        pools = pool_tents(pixels, margin, row_starts, columns, size, _DROPPED_BITS)
         tents, boxes = pools[pools[:, 0] > 0].T
         yield size, tents / boxes, boxes
 
@@ -216,6 +216,7 @@ def _pool(masses: NDArray[Any], boxes: Floats | float) -> tuple[Floats, Floats]:
     """Return the mean mass and the number of boxes in each narrow class of mass above 0."""
     masses = np.ascontiguousarray(masses, dtype=float).ravel()
     classes = masses.view(np.int64) >> _DROPPED_BITS
+    classes -= classes.min()
     counts: NDArray[Any]
     totals: NDArray[Any]
     if isinstance(boxes, float):

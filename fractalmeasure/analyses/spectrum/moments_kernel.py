@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from fractalmeasure import lanes
 from fractalmeasure.aliases import Floats, Integers, Mask
 from fractalmeasure.compiling import kernel
 
@@ -45,7 +46,7 @@ def pool_tents(
         peak = window[last - size, start:] if last >= size else blank
         leaving = window[last - 2 * size, start:] if last >= 2 * size else blank
         for at in range(np.uint64(width)):
-            slopes[at] += np.int32(entering[at]) - 2 * np.int32(peak[at]) + np.int32(leaving[at])
+            slopes[at] += np.int8(entering[at] - 2 * peak[at] + leaving[at])
             tents[at] += slopes[at]
         row = last - 2 * size + 2
         if row < 0 or row_starts[row] == row_starts[row + 1]:
@@ -63,7 +64,11 @@ def pool_tents(
             pool, tally = (mass_bits[rank] >> dropped) - lowest, rank % np.uint64(_TALLIES)
             pools[pool, tally, 0] += 1
             pools[pool, tally, 1] += inverses[rank]
-    return pools
+    for each in range(len(pools)):
+        for other in range(1, _TALLIES):
+            pools[each, 0, 0] += pools[each, other, 0]
+            pools[each, 0, 1] += pools[each, other, 1]
+    return pools[:, 0]
 
 
 @kernel(inline="always")
@@ -92,9 +97,13 @@ def list_pixels(mask: Mask, row_starts: Integers, columns: NDArray[np.uint32]) -
     count = np.uint64(0)
     for row in range(len(mask)):
         row_starts[row] = count
-        for column in range(np.uint64(mask.shape[1])):
-            columns[count] = column
-            count += np.uint64(mask[row, column])
+        line = mask[row].view(np.uint8)
+        for first in range(0, len(line), lanes.BYTES):
+            stop = first + lanes.BYTES
+            if stop > len(line) or lanes.total(lanes.load(line, first)):
+                for column in range(np.uint64(first), np.uint64(min(stop, len(line)))):
+                    columns[count] = column
+                    count += np.uint64(line[column])
     row_starts[-1] = count
 
 

@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 
 from fractalmeasure.aliases import Floats
 from fractalmeasure.errors import ImageError
-from fractalmeasure.fitting.local_slopes import USUAL_SPAN
 from fractalmeasure.reporting.figures.fit_view import FitView, view_curve, view_fit
 from fractalmeasure.reporting.figures.notebook_figure import NotebookFigure
 from fractalmeasure.reporting.figures.overlays import draw_subjects
@@ -153,7 +152,11 @@ def _draw_counts(axes: Axes, fit: Fit, view: FitView) -> None:
 
 def _draw_slopes(axes: Axes, fit: Fit, view: FitView) -> None:
     axes.plot(
-        *view.even_slopes, color=BLUE, alpha=0.6, lw=1.2, label=f"over a factor of {USUAL_SPAN}"
+        *view.even_slopes,
+        color=BLUE,
+        alpha=0.6,
+        lw=1.2,
+        label=f"over a factor of {view.even_span:.2g}",
     )
     _draw_points(axes, fit, view, *view.slopes)
     window = [fit.min_size, fit.max_size]

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from fractalmeasure.aliases import Floats
-from fractalmeasure.fitting.local_slopes import USUAL_SPAN
+from fractalmeasure.fitting.local_slopes import USUAL_SPAN, LocalSlopes, local_slopes
 from fractalmeasure.results.curve import ScalingCurve, ScalingLaw
 from fractalmeasure.results.fit import Fit
 
 # Between sizes closer than this ratio, a slope is mostly noise.
 _SLOPE_BASE = 1.4
 _LEAST_SLOPE_RANGE = 0.3
+_NO_SLOPES = LocalSlopes(logs=np.empty(0), slopes=np.empty(0), span=USUAL_SPAN)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -23,6 +24,7 @@ class FitView:
     slopes: tuple[Floats, Floats]
     # Over a wider span, which evens out a ripple. The verdict is judged on these.
     even_slopes: tuple[Floats, Floats]
+    even_span: float
     line_slopes: tuple[Floats, Floats]
     slope_range: tuple[float, float]
     size_label: str
@@ -42,6 +44,7 @@ def view_curve(
     points = _positive(curve.sizes, curve.values)
     line = _positive(curve.sizes, np.zeros(len(curve.sizes)) if fitted is None else fitted)
     slopes = _local_dimensions(*points, curve.law)
+    even = local_slopes(*np.log(points)) if len(points[0]) > 1 else _NO_SLOPES
     # One wild slope must not flatten the rest.
     tame = slopes[1].clip(curve.law.lowest - 0.25, curve.law.highest + 0.25)
     shown = [*tame, *levels] or [curve.law.lowest]
@@ -51,7 +54,8 @@ def view_curve(
         points=points,
         line=line,
         slopes=slopes,
-        even_slopes=_local_dimensions(*points, curve.law, USUAL_SPAN),
+        even_slopes=(np.exp(even.logs), curve.law.offset + curve.law.gain * even.slopes),
+        even_span=even.span,
         line_slopes=_local_dimensions(*line, curve.law),
         slope_range=(low - margin, high + margin),
         size_label=f"{curve.law.size_name} (px)",
@@ -64,10 +68,8 @@ def _positive(sizes: Floats, values: Floats) -> tuple[Floats, Floats]:
     return sizes[keep], values[keep]
 
 
-def _local_dimensions(
-    sizes: Floats, values: Floats, law: ScalingLaw, span: float = _SLOPE_BASE
-) -> tuple[Floats, Floats]:
-    partners = np.searchsorted(sizes, sizes * span)
+def _local_dimensions(sizes: Floats, values: Floats, law: ScalingLaw) -> tuple[Floats, Floats]:
+    partners = np.searchsorted(sizes, sizes * _SLOPE_BASE)
     lower = np.flatnonzero(partners < len(sizes))
     upper = partners[lower]
     slopes = np.log(values[upper] / values[lower]) / np.log(sizes[upper] / sizes[lower])
