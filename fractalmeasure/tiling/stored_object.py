@@ -23,7 +23,8 @@ from fractalmeasure.estimators.geometry import diameter, outermost
 from fractalmeasure.io.windows.access import Window
 from fractalmeasure.tiling import bits, grid
 from fractalmeasure.tiling.store import Brick
-from fractalmeasure.tiling.wide_boxes import ClearanceStore
+from fractalmeasure.tiling.clearance_store import ClearanceStore
+from fractalmeasure.tiling.wide_boxes import wide_areas
 from fractalmeasure.tiling.windowed import Windowed
 
 
@@ -133,7 +134,7 @@ class StoredObject(PackedObject):
             return self._sum(count, boxes[-1])
         with closing(ClearanceStore(self.shape)) as store:
             areas = self._sum(count, narrow.max(axis=0, initial=1), store)
-            wide = store.dilated_areas(cuboids[len(narrow) :], self._inside.workers)
+            wide = wide_areas(store, cuboids[len(narrow) :], self._inside.workers)
         return np.append(areas, wide)
 
     def eroded_areas(self, boxes: Integers) -> Floats:
@@ -168,7 +169,7 @@ class StoredObject(PackedObject):
             own = words[grid.whole(bits.shape_in_words(grid.shape_of(core)))]
             if store is None or not own.max():
                 return total, []
-            return total, store.bricks_of(own, grid.corner_of(core))
+            return total, store.measure(own, grid.corner_of(core))
 
         total = 0
         for _, (found, bricks) in self._inside.each(count_window):

@@ -1,107 +1,120 @@
-"""The wide boxes of an object that is too large to hold, counted a few columns of cells at a time.
+"""The wide boxes of an object that is too large to hold, counted a few cells at a time.
 
-A wide box would need too wide an overlap between windows. Its count needs only the clearances of
-three cells across the whole object, and those of each octave are kept in a file.
+A wide box would need too wide an overlap between windows. But its count needs only the clearances
+of three cells, over the object's section: all its planes and rows. A large section is cut in strips.
 """
 
-from collections.abc import Iterator
-from contextlib import closing
-from functools import partial
+import math
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
 from fractalmeasure.aliases import Integers
-from fractalmeasure.estimators.box.clearances import (
-    CELLS_REACHED,
-    FIRST_CELL,
-    Clearances,
-    Values,
-    octaves_of,
-)
-from fractalmeasure.estimators.box.dilation import Words, as_volume
-from fractalmeasure.tiling import bits, grid
+from fractalmeasure.estimators.box.clearances import CELLS_REACHED, Clearances, Values, octaves_of
+from fractalmeasure.io.windows.access import Window
+from fractalmeasure.tiling import grid
+from fractalmeasure.tiling.clearance_store import ClearanceStore
 from fractalmeasure.tiling.running import Workers
-from fractalmeasure.tiling.store import BitStore, Brick, to_bricks
+from fractalmeasure.tiling.store import Brick
 
-# Cells are stored in groups of about so many rows in all, and of at least two cells.
-_ROWS_A_GROUP = 2**20
+# The rows of the largest section that is held whole. A strip has a quarter as many.
+_LARGEST_SECTION = 5 * 2**20
 # A task also reads the group after its own.
 _GROUPS_A_TASK = 4
-# For each row: both ends of each cell as read and as joined, and the buffers for counting.
-_BYTES_A_CELL, _BYTES_TO_COUNT = 6, 16
+# Its cells as they are read and joined, and the buffers for counting.
+_BYTES_A_TASK = 80 * _LARGEST_SECTION
 
 
-class ClearanceStore:
-    """The clearances of an object of this shape, for one width of cell."""
-
-    def __init__(self, shape: tuple[int, ...], cell: int = FIRST_CELL) -> None:
-        self._shape, self._cell = shape, cell
-        self._planes, self._rows, width = (1, *shape)[-3:]
-        self._cells, self._kind = -(-width // cell), np.min_scalar_type(cell)
-        self._group = 2 ** max((_ROWS_A_GROUP // (self._planes * self._rows)).bit_length() - 1, 1)
-        self._value_bits = 8 * self._kind.itemsize
-        self._bits = BitStore((2 * self._cells, self._planes, self._value_bits * self._rows))
-
-    def close(self) -> None:
-        self._bits.close()
-
-    def add(self, bricks: list[Brick]) -> None:
-        self._bits.add(bricks)
-
-    def bricks_of(self, words: Words, corner: tuple[int, ...]) -> list[Brick]:
-        """Measure the narrowest cells of a window, which starts at a whole word of the object."""
-        plane, row, column = (0, *corner)[-3:]
-        values = Clearances.of(as_volume(words)).values
-        return self._to_bricks(values, column // FIRST_CELL, plane, row)
-
-    def dilated_areas(self, boxes: Integers, workers: Workers) -> Integers:
-        """Return the places at which each growing cuboid, at least 32 px wide, meets the object."""
-        return np.concatenate(list(self._count_octaves(octaves_of(boxes), workers)))
-
-    def _count_octaves(self, octaves: list[Integers], workers: Workers) -> Iterator[Integers]:
-        """Yield the areas of each octave. Counting one makes the clearances for the next."""
-        boxes, *later = octaves
-        step, areas = _GROUPS_A_TASK * self._group, np.zeros(len(boxes), np.int64)
-        tasks = [range(at, min(at + step, self._cells)) for at in range(0, self._cells, step)]
-        memory = self._planes * self._rows * (_BYTES_A_CELL * len(tasks[0]) + _BYTES_TO_COUNT)
-        with closing(ClearanceStore(self._shape, 2 * self._cell)) as wider:
-            count = partial(self._count, boxes, wider if later else None)
-            for _, (found, bricks) in workers.each(count, tasks, memory=memory):
-                areas += found
+def wide_areas(store: ClearanceStore, boxes: Integers, workers: Workers) -> Integers:
+    """Return the places at which each growing cuboid, at least 32 px wide, meets the object."""
+    octaves, areas = octaves_of(boxes), []
+    with ExitStack() as files:
+        for level, octave in enumerate(octaves, start=1):
+            wider = files.enter_context(closing(ClearanceStore(store.shape, 2 * store.cell)))
+            count = _Octave(store, octave, wider if level < len(octaves) else None)
+            areas.append(np.zeros(len(octave), np.int64))
+            for _, (found, bricks) in workers.each(count, count.tasks(), memory=_BYTES_A_TASK):
+                areas[-1] += found
                 wider.add(bricks)
-            self.close()
-            yield areas
-            if later:
-                yield from wider._count_octaves(later, workers)
+            store.close()
+            store = wider
+    return np.concatenate(areas)
 
-    def _count(
-        self, boxes: Integers, wider: "ClearanceStore | None", cells: range
-    ) -> tuple[Integers, list[Brick]]:
-        part = self._read(cells.start, min(cells.stop + CELLS_REACHED, self._cells))
-        starts = range(0 if cells.start else -CELLS_REACHED, len(cells))
-        areas = part.dilated_areas(boxes, starts) if len(boxes) else np.zeros(0, np.int64)
-        if wider is None:
+
+@dataclass(frozen=True)
+class _Octave:
+    """Counts the boxes of one width of cell, and joins the cells for the `wider` store."""
+
+    store: ClearanceStore
+    boxes: Integers
+    wider: ClearanceStore | None
+
+    def tasks(self) -> list[tuple[range, range | None]]:
+        """Return each run of cells with each strip in which boxes start, or None for all."""
+        cells, step = range(self.store.cells), _GROUPS_A_TASK * self.store.group
+        runs = [cells[start : start + step] for start in cells[::step]]
+        shorter, longer = sorted(self.store.section)
+        if shorter * longer <= _LARGEST_SECTION:
+            return [(run, None) for run in runs]
+        length = max(_LARGEST_SECTION // 4 // shorter, 1)
+        first = (1 - self.boxes[:, self._axis].max(initial=1)) // length * length
+        return list(product(runs, (range(at, at + length) for at in range(first, longer, length))))
+
+    def __call__(self, task: tuple[range, range | None]) -> tuple[Integers, list[Brick]]:
+        own, strip = task
+        cells = range(own.start, min(own.stop + CELLS_REACHED, self.store.cells))
+        starts = range(0 if own.start else -CELLS_REACHED, len(own))
+        window = self._window(strip or range(self._length))
+        part = self.store.read(cells, window)
+        if not len(self.boxes):
+            areas = np.zeros(0, np.int64)
+        elif strip is None:
+            areas = part.dilated_areas(self.boxes, starts)
+        else:
+            areas = self._count_in_strip(part, cells, starts, strip)
+        if self.wider is None:
             return areas, []
-        return areas, wider._to_bricks(
-            part.joined().values[: -(-len(cells) // 2)], cells.start // 2
-        )
+        joined = part.joined().values[: math.ceil(len(own) / 2)]
+        return areas, self.wider.to_bricks(joined, own.start // 2, grid.corner_of(window))
 
-    def _to_bricks(self, values: Values, first: int, plane: int = 0, row: int = 0) -> list[Brick]:
-        """Store what each clearance leaves of its cell, so that an empty part takes no room."""
-        bricks, rows = [], values.shape[-1]
-        for start in range(0, len(values), self._group):
-            ends = values[start : start + self._group].reshape(-1, *values.shape[2:])
-            words = bits.blank((*ends.shape[:2], self._value_bits * rows))
-            np.subtract(self._cell, ends, words.view(self._kind)[..., :rows])
-            bricks += to_bricks(words, (2 * (first + start), plane, self._value_bits * row))
-        return bricks
+    def _count_in_strip(self, own: Clearances, cells: range, starts: range, strip: range) -> Integers:
+        """A box that is longer than the strip covers the same middle from every start in it.
 
-    def _read(self, first: int, stop: int) -> Clearances:
-        found = Clearances.unset(self._cell, stop - first, self._planes, self._rows)
-        for start in range(first, stop, self._group):
-            group = found.values[start - first :][: self._group]
-            ends = slice(2 * start, 2 * (start + len(group)))
-            words = self._bits.read((ends, *grid.whole(self._bits.shape[1:])))
-            stored = words.view(self._kind)[..., : self._rows]
-            np.subtract(self._cell, stored.reshape(group.shape), group)
-        return found
+        That middle is replaced by its least clearances, which shortens the box to about a strip.
+        """
+        boxes, areas = self.boxes[:, [self._axis, 1 - self._axis, 2]], []
+        for group in [boxes] if boxes[-1, 0] <= len(strip) else boxes[:, None]:
+            depth = int(group[-1, 0])
+            middle = range(strip.stop, max(strip.start + depth - 1, strip.stop + 1))
+            least = self._read(cells, middle[:1])
+            for start in range(max(middle.start, 0), min(middle.stop, self._length), len(strip)):
+                layers = self._read(cells, range(start, min(start + len(strip), middle.stop)))
+                least = np.minimum(least, layers.min(axis=2, keepdims=True))
+            end = self._read(cells, range(middle.stop, max(strip.stop + depth, middle.stop + 1)))
+            whole = Clearances.stacked(self.store.cell, [self._along(own), least, end])
+            shortened = group - (len(middle) - 1, 0, 0)
+            areas.append(whole.dilated_areas(shortened, starts, range(len(strip))))
+        return np.concatenate(areas)
+
+    @property
+    def _axis(self) -> int:
+        """The longer axis of the section, along which it is cut."""
+        return int(np.argmax(self.store.section))
+
+    @property
+    def _length(self) -> int:
+        return max(self.store.section)
+
+    def _window(self, span: range) -> Window:
+        window = list(grid.whole(self.store.section))
+        window[self._axis] = slice(span.start, span.stop)
+        return tuple(window)
+
+    def _along(self, clearances: Clearances) -> Values:
+        """Return the values with the axis of the strips in the place of the planes."""
+        return clearances.values.swapaxes(2, 2 + self._axis)
+
+    def _read(self, cells: range, span: range) -> Values:
+        return self._along(self.store.read(cells, self._window(span)))

@@ -1,7 +1,7 @@
 import pytest
 
 from fractalmeasure.estimators.box import lattice, packed
-from fractalmeasure.tiling import source, store, wide_boxes, windowed
+from fractalmeasure.tiling import clearance_store, source, store, wide_boxes, windowed
 from fractalmeasure.workflows import large_images
 
 
@@ -18,5 +18,5 @@ def shrink_limits(monkeypatch):
     monkeypatch.setattr(lattice, "MOST_CELLS", 2**14)
     monkeypatch.setattr(windowed, "WINDOW_PIXELS", {2: 2**15, 3: 2**18})
     monkeypatch.setattr(packed, "HUGE_PIXELS", 2**15)
-    monkeypatch.setattr(wide_boxes, "_ROWS_A_GROUP", 2**9)
+    monkeypatch.setattr(clearance_store, "_ROWS_A_GROUP", 2**9)
     monkeypatch.setattr(wide_boxes, "_GROUPS_A_TASK", 2)

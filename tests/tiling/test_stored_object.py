@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from fractalmeasure import take_part
 from fractalmeasure.estimators.box import lattice
 from fractalmeasure.estimators.box.packed import PackedMask, pack, unpack
-from fractalmeasure.tiling import grid, levels_kernel
+from fractalmeasure.tiling import grid, levels_kernel, wide_boxes
 from fractalmeasure.tiling.running import TileRun, Workers
 from fractalmeasure.tiling.store import BitStore, to_bricks
 from fractalmeasure.tiling.stored_object import StoredObject, find_object
@@ -70,11 +70,12 @@ def test_every_measure_is_that_of_the_mask_in_memory(small_tiles, shape):
 
 @given(
     st.integers(0, 2**32),
-    st.sampled_from([(90, 1500), (700, 70), (9, 37, 700), (40, 50, 130)]),
+    st.sampled_from([(90, 1500), (700, 70), (9, 37, 700), (50, 40, 130)]),
     st.integers(1, 6),
+    st.sampled_from([0.5, 0.99, 1]),
 )
-@settings(max_examples=25)
-def test_wide_boxes_are_counted_exactly_from_the_file(seed, shape, count):
+@settings(max_examples=40)
+def test_wide_boxes_are_counted_exactly_from_the_file(seed, shape, count, share_held):
     rng = np.random.default_rng(seed)
     mask = np.zeros(shape, bool)
     mask[tuple(rng.integers(0, shape, (40, len(shape))).T)] = True
@@ -84,6 +85,7 @@ def test_wide_boxes_are_counted_exactly_from_the_file(seed, shape, count):
     boxes[:, -1] = np.sort(rng.choice(np.geomspace(20, 600), count))
     with ExitStack() as files, pytest.MonkeyPatch.context() as patches:
         shrink_limits(patches)
+        patches.setattr(wide_boxes, "_LARGEST_SECTION", int(share_held * np.prod(shape[:-1])))
         found, _ = find_object(stored(mask, files, 128), np.ones(mask.ndim))
         areas = found.dilated_areas(boxes)
     assert isinstance(found, StoredObject)

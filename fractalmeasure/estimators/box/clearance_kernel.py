@@ -61,12 +61,12 @@ def count_places(
     columns: Values,
     cell: int,
     shape: tuple[int, int],
-    starts: tuple[int, int],
+    starts: tuple[int, int, int, int],
     boxes: Integers,
     behind: Values,
     ahead: Values,
 ) -> Integers:
-    """Count the places in a range of cells at which each box meets the object.
+    """Count the places at which each box meets the object, in ranges of cells and of planes.
 
     `behind` and `ahead` are buffers for the clearances on either side of the end of a cell.
     """
@@ -80,7 +80,7 @@ def count_places(
     for at in range(end, len(behind) - step, step):
         lanes.store(behind, at, whole)
         lanes.store(ahead, at, both)
-    for first in range(*starts):
+    for first in range(starts[0], starts[1]):
         own = (first if first >= 0 else outside) * column + column // 2
         second = (first + 1 if first >= -1 else outside) * column
         third = min(first + 2, outside) * column
@@ -110,11 +110,14 @@ def count_places(
                     _narrow(behind, ahead, reached, end, (0, higher))
             deeper, higher = boxes[rank, 0] - deep, boxes[rank, 1] - high
             reached = start - (boxes[rank, 0] - 1) * line - (boxes[rank, 1] - 1)
-            if deeper:
-                corners = (0, higher, deeper * line, deeper * line + higher)
-                areas[rank] += _met(behind, ahead, reached, end, corners, cell, boxes[rank, 2])
-            else:
-                areas[rank] += _met(behind, ahead, reached, end, (0, higher), cell, boxes[rank, 2])
+            corners, width = (0, higher, deeper * line, deeper * line + higher), boxes[rank, 2]
+            # A sum may run on into the empty end, but cannot stop within a vector.
+            for plane, sign in ((starts[2], 1), (starts[3], -1)):
+                at = max((plane + depth - 1) * line, reached)
+                if deeper:
+                    areas[rank] += sign * _met(behind, ahead, at, end, corners, cell, width)
+                else:
+                    areas[rank] += sign * _met(behind, ahead, at, end, corners[:2], cell, width)
     return areas
 
 

@@ -57,6 +57,14 @@ class Clearances:
         measure_cells(cells.reshape(-1, cells.shape[2]), found.columns)
         return found
 
+    @classmethod
+    def stacked(cls, cell: int, parts: list[Values]) -> "Clearances":
+        """Lay `values` one after another along the planes."""
+        cells, _, _, rows = parts[0].shape
+        found = cls.unset(cell, cells, sum(part.shape[2] for part in parts), rows)
+        np.concatenate(parts, axis=2, out=found.values)
+        return found
+
     @property
     def values(self) -> Values:
         """A view whose axes are the cell, its two ends, the plane and the row."""
@@ -71,21 +79,25 @@ class Clearances:
         join_cells(self.columns.astype(wider.columns.dtype, copy=False), self.cell, wider.columns)
         return wider
 
-    def dilated_areas(self, boxes: Integers, starts: range | None = None) -> Integers:
+    def dilated_areas(
+        self, boxes: Integers, cells: range | None = None, planes: range | None = None
+    ) -> Integers:
         """Return the places at which each growing cuboid, one to two cells wide, meets the object.
 
-        With `starts`, only places in those cells count. They begin at -2, before the object.
+        Given `cells` or `planes`, only the boxes that start in those count. The first cell that a
+        box can start in is -2.
         """
         from fractalmeasure.estimators.box.clearance_kernel import count_places
 
-        starts = starts or range(-CELLS_REACHED, len(self.columns) - 1)
+        cells = cells or range(-CELLS_REACHED, len(self.columns) - 1)
         # Once a box spans the object along an axis, each further pixel adds one more shadow of it.
-        for axis, length in enumerate((self.planes, self.rows)):
-            if boxes[-1, axis] >= length + _WORTH_A_SHADOW:
+        for axis in (1,) if planes else (0, 1):
+            if boxes[-1, axis] >= (length := (self.planes, self.rows)[axis]) + _WORTH_A_SHADOW:
                 spanning, flat = boxes.copy(), boxes.copy()
                 spanning[:, axis], flat[:, axis] = np.minimum(boxes[:, axis], length), 1
-                shadows = self._shadow(axis).dilated_areas(flat, starts)
-                return self.dilated_areas(spanning, starts) + (boxes - spanning)[:, axis] * shadows
+                shadow = self.stacked(self.cell, [self.values.min(2 + axis, keepdims=True)])
+                added = (boxes - spanning)[:, axis] * shadow.dilated_areas(flat, cells, planes)
+                return self.dilated_areas(spanning, cells, planes) + added
 
         depth, height, width = boxes[-1].tolist()
         # A step reads at most half a box past the end, and a vector.
@@ -93,14 +105,9 @@ class Clearances:
         needed = 2 * room * self.columns.itemsize
         require_memory(needed, f"counting boxes of side {width}", "lower --max-size or use --crop")
         behind, ahead = np.empty((2, room), self.columns.dtype)
-        shape, cells = (self.planes, self.rows), (starts.start, starts.stop)
-        return count_places(self.columns, self.cell, shape, cells, boxes, behind, ahead)
-
-    def _shadow(self, axis: int) -> "Clearances":
-        least = self.values.min(axis=2 + axis, keepdims=True)
-        shadow = self.unset(self.cell, len(least), *least.shape[2:])
-        shadow.values[:] = least
-        return shadow
+        planes = planes or range(1 - depth, self.planes)
+        shape, starts = (self.planes, self.rows), (cells.start, cells.stop, planes.start, planes.stop)
+        return count_places(self.columns, self.cell, shape, starts, boxes, behind, ahead)
 
 
 def octaves_of(boxes: Integers) -> list[Integers]:
