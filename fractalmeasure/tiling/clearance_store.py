@@ -40,7 +40,7 @@ class ClearanceStore:
         return self.to_bricks(values, column // FIRST_CELL, (plane, row))
 
     def to_bricks(self, values: Values, first: int, corner: tuple[int, ...]) -> list[Brick]:
-        """Compress the `Clearances.values` of the cells from `first` on, in a part of the section."""
+        """Compress the values of the cells from `first` on, in a part of the section."""
         bricks, rows, (plane, row) = [], values.shape[-1], corner
         for start in range(0, len(values), self.group):
             ends = values[start : start + self.group].reshape(-1, *values.shape[2:])

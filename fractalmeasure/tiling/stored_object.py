@@ -22,8 +22,8 @@ from fractalmeasure.estimators.box.packed import (
 from fractalmeasure.estimators.geometry import diameter, outermost
 from fractalmeasure.io.windows.access import Window
 from fractalmeasure.tiling import bits, grid
-from fractalmeasure.tiling.store import Brick
 from fractalmeasure.tiling.clearance_store import ClearanceStore
+from fractalmeasure.tiling.store import Brick
 from fractalmeasure.tiling.wide_boxes import wide_areas
 from fractalmeasure.tiling.windowed import Windowed
 

@@ -1,7 +1,7 @@
 """The wide boxes of an object that is too large to hold, counted a few cells at a time.
 
 A wide box would need too wide an overlap between windows. But its count needs only the clearances
-of three cells, over the object's section: all its planes and rows. A large section is cut in strips.
+of three cells, over the object's section: all its planes and rows. A large one is cut in strips.
 """
 
 import math
@@ -79,7 +79,9 @@ class _Octave:
         joined = part.joined().values[: math.ceil(len(own) / 2)]
         return areas, self.wider.to_bricks(joined, own.start // 2, grid.corner_of(window))
 
-    def _count_in_strip(self, own: Clearances, cells: range, starts: range, strip: range) -> Integers:
+    def _count_in_strip(
+        self, own: Clearances, cells: range, starts: range, strip: range
+    ) -> Integers:
         """A box that is longer than the strip covers the same middle from every start in it.
 
         That middle is replaced by its least clearances, which shortens the box to about a strip.

@@ -106,7 +106,10 @@ class Clearances:
         require_memory(needed, f"counting boxes of side {width}", "lower --max-size or use --crop")
         behind, ahead = np.empty((2, room), self.columns.dtype)
         planes = planes or range(1 - depth, self.planes)
-        shape, starts = (self.planes, self.rows), (cells.start, cells.stop, planes.start, planes.stop)
+        shape, starts = (
+            (self.planes, self.rows),
+            (cells.start, cells.stop, planes.start, planes.stop),
+        )
         return count_places(self.columns, self.cell, shape, starts, boxes, behind, ahead)
 
 
