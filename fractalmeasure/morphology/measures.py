@@ -38,15 +38,15 @@ def open_space(array: Pixels) -> float:
 
 def plain_background(light: Mask) -> str | None:
     """Return the tone that fills the border and a corner, if one does. Reads few pixels."""
-    border = border_values(light).mean()
-    if max(border, 1 - border) < FULL_BORDER:
-        return None
-    is_light = border > 1 / 2
     side = max(int(open_space(light)) + 1, _SMALLEST_CORNER)
-    for corner in product((slice(side), slice(-side, None)), repeat=light.ndim):
-        if light[corner].all() if is_light else not light[corner].any():
-            return "light" if is_light else "dark"
-    return None
+    corners = [light[at] for at in product((slice(side), slice(-side, None)), repeat=light.ndim)]
+    has_light, has_dark = any(map(np.all, corners)), not all(map(np.any, corners))
+    if not (has_light or has_dark):
+        return None
+    border = border_values(light).mean()
+    if has_light and border >= FULL_BORDER:
+        return "light"
+    return "dark" if has_dark and 1 - border >= FULL_BORDER else None
 
 
 def inside_frame(light: Mask) -> tuple[slice, slice] | None:

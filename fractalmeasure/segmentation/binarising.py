@@ -109,16 +109,26 @@ def _find_object(picture: Picture, options: MaskOptions, *, is_marked: bool) -> 
         return Case(found=exact.from_booleans(picture, options), convention=convention)
     if options.nodata_as_background and _leaves_all_open(options) and _is_all_land(picture):
         return Case(found=exact.with_data(picture))
-    if _leaves_all_open(options) and (classes := find_classes(picture)):
+    channel = _channel(picture, options)
+    pair = two_levels(channel.levels, picture.valid)
+    has_two_values = (
+        pair is not None and channel.levels is picture.pixels and picture.indices is None
+    )
+    if _leaves_all_open(options) and not has_two_values and (classes := find_classes(picture)):
         return Case(found=guess_object(picture, classes))
-    return _cut_channel(picture, _channel(picture, options), options, is_marked=is_marked)
+    return _cut_channel(picture, channel, pair, options, is_marked=is_marked)
 
 
 def _cut_channel(
-    picture: Picture, channel: Channel, options: MaskOptions, *, is_marked: bool
+    picture: Picture,
+    channel: Channel,
+    pair: tuple[float, float] | None,
+    options: MaskOptions,
+    *,
+    is_marked: bool,
 ) -> Case:
-    """Take the first threshold that applies."""
-    rule, pair = options.threshold, two_levels(channel.levels, picture.valid)
+    """Take the first threshold that applies. `pair` is the channel's levels, if it has no third."""
+    rule = options.threshold
     is_mask = is_marked or pair == (0, 1)
     if pair is not None and pair[0] == pair[1]:
         return Case(found=exact.from_one_level(picture, options, pair[0], is_marked=is_marked))
