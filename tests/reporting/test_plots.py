@@ -38,6 +38,16 @@ def test_local_slopes_of_an_exact_power_law_are_its_dimension(estimate):
     assert view_fit(replace(estimate, curve=curve)).slopes[1] == pytest.approx(1.3)
 
 
+def test_the_even_slopes_are_those_of_the_window(estimate):
+    sizes = 2 ** np.arange(0, 16, 0.25)
+    # Steeper on either side of the window.
+    values = sizes**-1.5 * np.where(sizes < 8, 8 / sizes, 1) * np.minimum(2**14 / sizes, 1)
+    curve = replace(estimate.curve, sizes=sizes, values=values, extent=2.0**18)
+    fit = fit_scaling(curve, min_size=8, max_size=2**14)
+    assert view_fit(fit).even_slopes[1] == pytest.approx(1.5)
+    assert "8 to 16384 px" in [text.get_text() for text in fit.plot().axes[0].texts]
+
+
 def test_the_charts_show_the_curve_the_dimension_and_the_breakpoint(estimate):
     crossing = replace(estimate, breakpoint=21.5, slope_below=1.2, slope_above=1.8)
     _, counts, slopes = plot_estimates([crossing]).axes

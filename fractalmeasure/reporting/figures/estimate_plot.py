@@ -141,7 +141,7 @@ def _draw_counts(axes: Axes, fit: Fit, view: FitView) -> None:
     axes.text(
         0.96 if is_falling else 0.04,
         0.96,
-        f"{fit.min_size:.4g} to {fit.max_size:.4g} px",
+        f"{round(fit.min_size, 1):g} to {round(fit.max_size, 1):g} px",
         transform=axes.transAxes,
         ha="right" if is_falling else "left",
         va="top",
@@ -193,7 +193,7 @@ def _draw_points(axes: Axes, fit: Fit, view: FitView, sizes: Floats, values: Flo
 def _size_axis(axes: Axes, view: FitView) -> None:
     smallest, largest = view.points[0][[0, -1]]
     axes.set(xscale="log", xlim=(smallest / 1.2, largest * 1.2), xlabel=view.size_label)
-    axes.xaxis.set_major_locator(ticker.LogLocator(base=2, numticks=9))
+    axes.xaxis.set_major_locator(ticker.LogLocator(base=2, numticks=9 if largest < 10_000 else 7))
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_minor_locator(ticker.NullLocator())
     axes.spines[["top", "right"]].set_visible(False)

@@ -22,7 +22,7 @@ class FitView:
     points: tuple[Floats, Floats]
     line: tuple[Floats, Floats]
     slopes: tuple[Floats, Floats]
-    # Over a wider span, which evens out a ripple. The verdict is judged on these.
+    # Within the window, over a wider span that evens out a ripple. The verdict is judged on these.
     even_slopes: tuple[Floats, Floats]
     even_span: float
     line_slopes: tuple[Floats, Floats]
@@ -44,7 +44,8 @@ def view_curve(
     points = _positive(curve.sizes, curve.values)
     line = _positive(curve.sizes, np.zeros(len(curve.sizes)) if fitted is None else fitted)
     slopes = _local_dimensions(*points, curve.law)
-    even = local_slopes(*np.log(points)) if len(points[0]) > 1 else _NO_SLOPES
+    window = np.log(points)[:, np.isin(points[0], line[0])]
+    even = local_slopes(*window) if window.shape[1] > 1 else _NO_SLOPES
     # One wild slope must not flatten the rest.
     tame = slopes[1].clip(curve.law.lowest - 0.25, curve.law.highest + 0.25)
     shown = [*tame, *levels] or [curve.law.lowest]

@@ -115,4 +115,4 @@ def _unlike_scales(pixels: Sequence[tuple[float, str]]) -> Notice | None:
 
 def _span(values: Iterable[float]) -> str:
     ordered = sorted(values)
-    return "-".join(dict.fromkeys(f"{value:.4g}" for value in (ordered[0], ordered[-1])))
+    return "-".join(dict.fromkeys(f"{value:.5g}" for value in (ordered[0], ordered[-1])))
