@@ -65,12 +65,21 @@ def test_a_stack_is_of_one_channel(tmp_path):
     np.testing.assert_array_equal(picture.pixels, TZCYX[0, :, 2])
 
 
-def test_a_plain_array_that_tifffile_called_channels_can_be_stacked_with_a_warning(tmp_path):
+@pytest.mark.parametrize("mode", ["grayscale", "composite"])  # its default, by version
+def test_a_plain_array_that_tifffile_called_channels_can_be_stacked_with_a_warning(tmp_path, mode):
     slices = TZCYX.reshape(-1, 24, 32)
-    tifffile.imwrite(tmp_path / "a.tif", slices, imagej=True)
+    tifffile.imwrite(tmp_path / "a.tif", slices, imagej=True, metadata={"mode": mode})
     picture = read_image(tmp_path / "a.tif", ReadOptions(volume=True))
     np.testing.assert_array_equal(picture.pixels, slices)
     assert picture.warning_codes == ("channels-as-slices",)
+
+
+def test_a_composite_of_many_named_stains_is_not_stacked(tmp_path):
+    stains = TZCYX.reshape(-1, 24, 32)
+    notes = {"mode": "composite", "Labels": [f"CD{number}" for number in range(len(stains))]}
+    tifffile.imwrite(tmp_path / "a.tif", stains, imagej=True, metadata=notes)
+    with pytest.raises(ImageError, match="not slices"):
+        read_image(tmp_path / "a.tif", ReadOptions(volume=True))
 
 
 def test_the_infrared_band_of_an_aerial_photograph(tmp_path):

@@ -82,7 +82,8 @@ def list_contents(file: BinaryIO, options: ReadOptions) -> Contents:
         page_count = len(tiff.pages)
         ome_images = ome.read_images(tiff) if page_count else []
         all_series = _all_series(tiff) if page_count else []
-    if not page_count or any(sign in line for line in complaints for sign in _SIGNS_OF_LOST_PAGES):
+    has_lost_pages = any(sign in line for line in complaints for sign in _SIGNS_OF_LOST_PAGES)
+    if not page_count or has_lost_pages or _lacks_imagej_pages(tiff, all_series):
         raise UnreadableError("the file is damaged or cut short; copy or download it again")
 
     # Overviews, thumbnails and transparency masks are not pages of their own.
@@ -106,6 +107,13 @@ def list_contents(file: BinaryIO, options: ReadOptions) -> Contents:
     notes = tiff.imagej_metadata
     has_depth = "Z" in all_series[0].axes and (notes is None or "spacing" in notes)
     return choose_channel(Contents(pages, volumes, declares_volume=has_depth), options)
+
+
+def _lacks_imagej_pages(tiff: Any, all_series: list[Any]) -> bool:
+    """tifffile falls back on the pages that are there, when ImageJ's description lists more."""
+    listed = (tiff.imagej_metadata or {}).get("images")
+    is_fallback = all(series.kind == "generic" for series in all_series)
+    return is_fallback and isinstance(listed, int) and listed > len(tiff.pages)
 
 
 def _all_series(tiff: Any) -> list[Any]:
@@ -208,7 +216,10 @@ def _channel_names(tiff: Any, series: Any, ome_pixels: Element | None) -> list[s
 
 def _is_mislabelled_stack(tiff: Any, series: Any) -> bool:
     """tifffile calls the first axis of a plain 3D array channels in ImageJ and OME files."""
-    is_composite = (tiff.imagej_metadata or {}).get("mode") in ("composite", "color")
+    notes = tiff.imagej_metadata or {}
+    # tifffile may call the file a composite too, but gives its channels no colour, range or name.
+    is_described = any(key in notes for key in ("LUTs", "Ranges", "Labels"))
+    is_composite = is_described and notes.get("mode") in ("composite", "color")
     is_long = series.axes == "CYX" and series.shape[0] >= _FEWEST_MISLABELLED_SLICES
     return is_long and not is_composite
 
