@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from fractalmeasure.aliases import Floats, Integers, Mask
 from fractalmeasure.estimators.box import lattice
-from fractalmeasure.estimators.box.clearances import FIRST_CELL
+from fractalmeasure.estimators.box.clearances import count_narrow
 from fractalmeasure.estimators.box.dilation import Words, as_cuboids
 from fractalmeasure.estimators.box.packed import (
     PackedMask,
@@ -24,7 +24,7 @@ from fractalmeasure.io.windows.access import Window
 from fractalmeasure.tiling import bits, grid
 from fractalmeasure.tiling.clearance_store import ClearanceStore
 from fractalmeasure.tiling.store import Brick
-from fractalmeasure.tiling.wide_boxes import wide_areas
+from fractalmeasure.tiling.wide_boxes import stored_wide_areas
 from fractalmeasure.tiling.windowed import Windowed
 
 
@@ -124,18 +124,17 @@ class StoredObject(PackedObject):
         return diameter(self._extent.corner_pixels * sides[:, None])
 
     def dilated_areas(self, boxes: Integers) -> Floats:
-        cuboids = np.array(as_cuboids(boxes))
-        narrow = boxes[cuboids[:, 2] < FIRST_CELL]
+        narrow, wide = np.split(boxes, [count_narrow(boxes)])
 
         def count(part: PackedMask) -> Floats:
             return part.dilated_areas(narrow) if len(narrow) else np.empty(0)
 
-        if len(narrow) == len(boxes):
+        if not len(wide):
             return self._sum(count, boxes[-1])
         with closing(ClearanceStore(self.shape)) as store:
             areas = self._sum(count, narrow.max(axis=0, initial=1), store)
-            wide = wide_areas(store, cuboids[len(narrow) :], self._inside.workers)
-        return np.append(areas, wide)
+            cuboids = np.array(as_cuboids(wide))
+            return np.append(areas, stored_wide_areas(store, cuboids, self._inside.workers))
 
     def eroded_areas(self, boxes: Integers) -> Floats:
         return self._sum(lambda part: part.eroded_areas(boxes), boxes[-1])

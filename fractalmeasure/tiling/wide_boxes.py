@@ -27,7 +27,7 @@ _GROUPS_A_TASK = 4
 _BYTES_A_TASK = 80 * _LARGEST_SECTION
 
 
-def wide_areas(store: ClearanceStore, boxes: Integers, workers: Workers) -> Integers:
+def stored_wide_areas(store: ClearanceStore, boxes: Integers, workers: Workers) -> Integers:
     """Return the places at which each growing cuboid, at least 32 px wide, meets the object."""
     octaves, areas = octaves_of(boxes), []
     with ExitStack() as files:
@@ -68,9 +68,7 @@ class _Octave:
         starts = range(0 if own.start else -CELLS_REACHED, len(own))
         window = self._window(strip or range(self._length))
         part = self.store.read(cells, window)
-        if not len(self.boxes):
-            areas = np.zeros(0, np.int64)
-        elif strip is None:
+        if strip is None or not len(self.boxes):
             areas = part.dilated_areas(self.boxes, starts)
         else:
             areas = self._count_in_strip(part, cells, starts, strip)

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fractalmeasure.aliases import Integers
+from fractalmeasure.estimators.box.shadows import cut_to_span
 from fractalmeasure.machine import require_memory
 
 Values: TypeAlias = NDArray[np.unsignedinteger[Any]]
@@ -22,7 +23,6 @@ FIRST_CELL = 32
 CELLS_REACHED = 2
 
 _CACHE_LINE = 64
-_WORTH_A_SHADOW = 64
 
 
 @dataclass(frozen=True)
@@ -89,14 +89,15 @@ class Clearances:
         """
         from fractalmeasure.estimators.box.clearance_kernel import count_places
 
+        if not len(boxes):
+            return np.zeros(0, np.int64)
         cells = cells or range(-CELLS_REACHED, len(self.columns) - 1)
-        # Once a box spans the object along an axis, each further pixel adds one more shadow of it.
         for axis in (1,) if planes else (0, 1):
-            if boxes[-1, axis] >= (length := (self.planes, self.rows)[axis]) + _WORTH_A_SHADOW:
-                spanning, flat = boxes.copy(), boxes.copy()
-                spanning[:, axis], flat[:, axis] = np.minimum(boxes[:, axis], length), 1
+            if cut := cut_to_span(boxes, axis, (self.planes, self.rows)[axis]):
+                (spanning, excess), flat = cut, boxes.copy()
+                flat[:, axis] = 1
                 shadow = self.stacked(self.cell, [self.values.min(2 + axis, keepdims=True)])
-                added = (boxes - spanning)[:, axis] * shadow.dilated_areas(flat, cells, planes)
+                added = excess * shadow.dilated_areas(flat, cells, planes)
                 return self.dilated_areas(spanning, cells, planes) + added
 
         depth, height, width = boxes[-1].tolist()
@@ -106,11 +107,14 @@ class Clearances:
         require_memory(needed, f"counting boxes of side {width}", "lower --max-size or use --crop")
         behind, ahead = np.empty((2, room), self.columns.dtype)
         planes = planes or range(1 - depth, self.planes)
-        shape, starts = (
-            (self.planes, self.rows),
-            (cells.start, cells.stop, planes.start, planes.stop),
-        )
+        shape = self.planes, self.rows
+        starts = cells.start, cells.stop, planes.start, planes.stop
         return count_places(self.columns, self.cell, shape, starts, boxes, behind, ahead)
+
+
+def count_narrow(boxes: Integers) -> int:
+    """Return how many of some growing boxes are too narrow to be counted from clearances."""
+    return int(np.searchsorted(boxes[:, -1], FIRST_CELL))
 
 
 def octaves_of(boxes: Integers) -> list[Integers]:
@@ -124,5 +128,5 @@ def wide_areas(volume: NDArray[np.uint64], boxes: Integers) -> Integers:
     clearances, areas = Clearances.of(volume), []
     for level, octave in enumerate(octaves_of(boxes)):
         clearances = clearances.joined() if level else clearances
-        areas += [clearances.dilated_areas(octave)] if len(octave) else []
+        areas.append(clearances.dilated_areas(octave))
     return np.concatenate(areas)

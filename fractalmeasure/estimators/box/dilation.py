@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from fractalmeasure.aliases import Floats, Integers
 from fractalmeasure.compile_budget import is_worth_compiling
-from fractalmeasure.estimators.box.clearances import FIRST_CELL, wide_areas
+from fractalmeasure.estimators.box.clearances import count_narrow, wide_areas
 from fractalmeasure.machine import require_memory
 
 Words: TypeAlias = NDArray[np.uint64]
@@ -28,7 +28,7 @@ _PIXEL: Box = (1, 1, 1)
 def dilated_areas(words: Words, area: int, boxes: Integers) -> Floats:
     """Return the pixel count of an object of this area, dilated by each row of growing sides."""
     volume, wanted = as_volume(words), as_cuboids(boxes)
-    narrow = [box for box in wanted if box[2] < FIRST_CELL]
+    narrow = wanted[: count_narrow(boxes)]
     if narrow == wanted or not uses_kernels(words):
         return _swept_areas(volume, area, wanted)
     swept = _swept_areas(volume, area, narrow) if narrow else np.empty(0)

@@ -12,6 +12,7 @@ from fractalmeasure.aliases import Floats, Integers, Mask
 from fractalmeasure.errors import ImageError
 from fractalmeasure.estimators.box import dilation, lattice
 from fractalmeasure.estimators.box.dilation import Words
+from fractalmeasure.estimators.box.shadows import cut_to_span
 from fractalmeasure.estimators.geometry import diameter
 from fractalmeasure.estimators.windows import along
 
@@ -19,7 +20,6 @@ from fractalmeasure.estimators.windows import along
 HUGE_PIXELS = 2**30
 
 _WORDS_A_LOOK = 2**13
-_WORTH_A_SHADOW = 64
 _SOLID_SHARES = np.array([0.04, 0.14])
 _EMPTY = "the mask is empty, so there is no object to measure"
 
@@ -156,13 +156,10 @@ class PackedMask(PackedObject):
         return np.array([*np.unravel_index(found, outward.shape)[1:], ends.ravel()[found]])
 
     def dilated_areas(self, boxes: Integers) -> Floats:
-        # Once a box spans the object along an axis, each further pixel adds one more shadow of it.
         axis = int((boxes[-1] / self.shape).argmax())
-        spanning = boxes.copy()
-        spanning[:, axis] = np.minimum(boxes[:, axis], self.shape[axis])
-        excess = (boxes - spanning)[:, axis]
-        if self.words.ndim == 1 or excess[-1] < _WORTH_A_SHADOW:
+        if self.words.ndim == 1 or (cut := cut_to_span(boxes, axis, self.shape[axis])) is None:
             return dilation.dilated_areas(self.words, self.area, boxes)
+        spanning, excess = cut
         shadows = self._shadow(axis).dilated_areas(np.delete(boxes, axis, axis=1))
         return self.dilated_areas(spanning) + excess * shadows
 
