@@ -15,7 +15,7 @@ _DRAWS_FOR_ANALYSES = 30
 # These are drawn and trained on so many times as often. Clusters like DLA are common in real
 # images, and their box counts are further from their dimension than those of any other family.
 # Rough solids, such as cells and leaves, are commoner still.
-# Clumps and loose outlines are the look-alikes that come nearest to a power law.
+# Clumps, loose outlines and fractals in speckle are the look-alikes nearest to a power law.
 EMPHASIS = {
     "lattice-dla": 5,
     "bead-dla": 2,
@@ -23,6 +23,8 @@ EMPHASIS = {
     "filled coasts": 3,
     "clumped discs": 3,
     "sparse outlines": 2,
+    "curves in speckle": 2,
+    "walks in speckle": 2,
 }
 # Schedules for the networks of the slope, the error and the doubt. The last two would soon know
 # each family by heart, and so would any network that has few families to learn from.

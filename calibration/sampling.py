@@ -16,8 +16,10 @@ from calibration.sources import log_uniform
 from fractalmeasure.errors import ImageError
 from fractalmeasure.estimators.box.counting import count_boxes
 from fractalmeasure.generators.stochastic.cascades import cascade, cascade_spectrum
+from fractalmeasure.morphology.specks import drop_specks
 from fractalmeasure.results.curve import ScalingCurve
 from fractalmeasure.validation.population import FAMILIES, draw
+from fractalmeasure.validation.population.family import one_of
 
 # Curves that do not touch themselves stand for coasts that were drawn as a line.
 _COAST_LINES = (
@@ -26,6 +28,11 @@ _COAST_LINES = (
     *("brownian-frontiers", "smooth-loops", "polygon-outlines", "straight-lines"),
 )
 _DRAWS_AS_COASTS = 32
+# Koch's curve is in neither, so that it can test what was learnt.
+_IN_HALOES = {
+    "curves in speckle": ("cesaro-curves", "minkowski-curves", "zigzags", "midpoint-curves"),
+    "walks in speckle": ("loop-erased-walks", "brownian-frontiers", "gosper-islands"),
+}
 # The land inside a coast stands for solids with rough edges, lakes and islands.
 _DRAWS_AS_SOLIDS = 28
 # Lacunarity and the spectrum are too slow for most large images, so they get further, smaller ones.
@@ -90,14 +97,15 @@ def _observe_population(
         if pixels.ndim == 2 and rng.random() < 0.06:
             yield from (observed(curve=each) for each in _coast_of(pixels, sample.dimension))
         if sample.style in ("thin", "cropped") and sample.dimension is not None:
-            yield observed(curve=count_boxes(measuring.redrawn(pixels, rng)), style="redrawn")
+            again = drop_specks(measuring.redrawn(pixels, rng))
+            yield observed(curve=count_boxes(again), style="redrawn")
         if name in _COAST_LINES and number < _DRAWS_AS_COASTS:
             yield from (observed(curve=each) for each in measuring.measure_coast(pixels))
 
 
 def _twin(mask: np.ndarray, rng: Generator) -> ScalingCurve | None:
     try:
-        return count_boxes(measuring.with_ragged_edge(mask, rng))
+        return count_boxes(drop_specks(measuring.with_ragged_edge(mask, rng)))
     except ImageError:  # the mask was a single pixel
         return None
 
@@ -145,6 +153,14 @@ def _observe_scatter(name: str, number: int, rng: Generator) -> Iterator[Observa
         yield Observation(family=name, number=number, style="", curve=curve, dimension=None)
 
 
+def _observe_halo(name: str, number: int, rng: Generator) -> Iterator[Observation]:
+    """Noise against an object hides its dimension, so the two together count as a look-alike."""
+    family, size = one_of(_IN_HALOES[name], rng), round(log_uniform(250, 1400, rng))
+    sample = draw(family, number, seed=int(rng.integers(2**31)), size=size, style="thin")
+    for curve in measuring.measure_set(measuring.with_halo(sample.pixels, rng), rng):
+        yield Observation(family=name, number=number, style="", curve=curve, dimension=None)
+
+
 def _observe_hills(name: str, number: int, rng: Generator) -> Iterator[Observation]:
     heights = sources.hills_of_one_size(_size_for("surface", rng), rng)
     for curve in measuring.measure_surface(heights):
@@ -189,6 +205,7 @@ EXTRA_FAMILIES: dict[str, Observer] = {
         if family.kind in ("plane", "look-alike") and not family.held_out
     },
     "hills of one size": _observe_hills,
+    **dict.fromkeys(_IN_HALOES, _observe_halo),
     **dict.fromkeys(_SCATTERS, _observe_scatter),
     **dict.fromkeys(
         ["Cantor line", "shuffled Cantor line", "line of dots", "line of dashes"], _observe_line

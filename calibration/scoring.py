@@ -54,7 +54,7 @@ def left_out_fits(
             log_odds=float(left_out.log_odds[row]),
             threshold=model.thresholds[table.strata[row]],
         )
-        fit = conclude(window, kind, prediction, "corrected", window.heights)
+        fit = conclude(window, prediction, "corrected", window.heights)
         if table.roles[row] == "twin":
             rows[-1]["twin"] = fit.dimension
             continue
@@ -87,9 +87,13 @@ def score_table(fits: pd.DataFrame) -> pd.DataFrame:
 
 
 def figures(fits: pd.DataFrame) -> pd.Series:
-    """Sum up some fits. Objects under 150 px never get a verdict, so they are left out of those."""
+    """Sum up some fits. Objects under 150 px never get a verdict, so they are left out of those.
+
+    Errors and intervals are those of the fractals that got a dimension.
+    """
     half_width = (fits.ci_high - fits.ci_low) / 2
     known, judged = fits.truth.notna(), fits.extent >= 150
+    given = known & fits.dimension.notna()
     holds = fits.truth.between(fits.ci_low, fits.ci_high)
     claimed = fits.verdict == "power-law"
     moved = (fits.twin - fits.dimension).abs() > np.maximum(half_width / 3, 0.01)
@@ -97,9 +101,10 @@ def figures(fits: pd.DataFrame) -> pd.Series:
         {
             "families": fits["family"][known].nunique(),
             "curves": len(fits),
+            "no dimension": fits.dimension[known].isna().mean(),
             "mean error": (fits.dimension - fits.truth).abs().mean(),
-            "plain error": (fits.plain_dimension - fits.truth).abs().mean(),
-            "intervals hold": holds[known].mean(),
+            "plain error": (fits.plain_dimension - fits.truth)[given].abs().mean(),
+            "intervals hold": holds[given].mean(),
             "median half-width": half_width[known].median(),
             "power-law": claimed[known & judged].mean(),
             "confident misses": (claimed & ~holds)[known].mean(),

@@ -97,6 +97,8 @@ def _views(
     yield "default", curve, FitOptions()
     if observation.twin and observation.number % _TWIN_STEP == 0:
         yield "twin", observation.twin, FitOptions()
+    fitted = curve.sizes <= curve.fit_limit
+    curve = replace(curve, sizes=curve.sizes[fitted], values=curve.values[fitted])
     if rng.random() > _VARIED_SHARE or curve.sizes[-1] < 8 * curve.grain:
         return
     ends, change = {}, rng.integers(6)

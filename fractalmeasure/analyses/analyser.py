@@ -13,6 +13,7 @@ from fractalmeasure.diagnostics.overlaps import most_telling
 from fractalmeasure.errors import FractalMeasureError, ImageError, OptionError
 from fractalmeasure.estimators.geometry import Sizes
 from fractalmeasure.estimators.methods import METHODS
+from fractalmeasure.estimators.sample import Sample
 from fractalmeasure.estimators.windows import window_ladder
 from fractalmeasure.options.definition import (
     changed_options,
@@ -115,19 +116,22 @@ class Analyser(ABC):
 
 
 def provenance(
-    picture: Picture, settings: Settings, found: Segmentation, mask: Mask | None = None
+    picture: Picture, settings: Settings, found: Segmentation, sample: Sample | None = None
 ) -> dict[str, Any]:
-    """Return the fields of a result that say how the object, or its part `mask`, was found."""
-    part = "set" if mask is None else settings.counting.part
+    """Return the fields of a result that say how the object, or a sample of its part, was found."""
+    part = "set" if sample is None else settings.counting.part
     return {
+        "extent": sample and sample.framing.extent,
+        "specks_ignored": sample and sample.specks_ignored,
         "foreground": found.foreground,
         "threshold": found.threshold,
         "warnings": found.warnings,
         "evidence": Evidence(
             picture=picture,
             crop=settings.masking.crop,
-            mask=found.mask if mask is None else mask,
-            region=found.region,
+            mask=(sample or found).mask,
+            region=(sample or found).region,
+            specks=None if sample is None else sample.specks,
             left_out=found.left_out,
             description=f"the {part} of the " * (part != "set") + found.description,
         ),
@@ -146,7 +150,9 @@ def measure_mask(mask: Mask, region: Mask | None, picture: Picture, settings: Se
     found = Picture(
         name=picture.name, pixels=mask, valid=region, spacing=picture.spacing, unit=picture.unit
     )
-    (estimate,) = measure_source(found, replace(settings, masking=MaskOptions()))
+    (estimate,) = measure_source(
+        found, replace(settings, masking=MaskOptions(), wants_slope_error=False)
+    )
     # Dropping the evidence lets a long series of masks go.
     return replace(estimate, explanation=estimate.explanation or estimate.cause, evidence=None)
 

@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 from fractalmeasure.aliases import Mask
 from fractalmeasure.analyses.analyser import provenance
 from fractalmeasure.errors import ImageError, OptionError
+from fractalmeasure.estimators.framing import Framing
 from fractalmeasure.morphology.histogram import Histogram
-from fractalmeasure.morphology.parts import take_part
 from fractalmeasure.results.estimate import Evidence
 from fractalmeasure.results.notice import Notice
 from fractalmeasure.results.picture import Picture, Pixels
 from fractalmeasure.segmentation.binarising import binarise, grey_levels
 from fractalmeasure.workflows.points import points_of
+from fractalmeasure.workflows.sampling import sample_for
 from fractalmeasure.workflows.settings import Settings
 
 _FEWEST_PIXELS = 16
@@ -28,6 +29,7 @@ class Mass:
 
     values: NDArray[Any]
     region: Mask | None
+    framing: Framing
     origin: dict[str, Any]
     # One grey level in the units of `values`, where the levels are whole numbers.
     step: float | None = None
@@ -75,9 +77,10 @@ def weigh(picture: Picture, settings: Settings, kind: str) -> Mass:
 
 def _weigh_mask(picture: Picture, settings: Settings) -> Mass:
     found = binarise(picture, settings.masking)
-    mask = take_part(found.mask, settings.counting.part, found.region)
-    _require_enough(mask)
-    return Mass(values=mask, region=found.region, origin=provenance(picture, settings, found, mask))
+    sample = sample_for(picture, settings, found.mask, found.region).part(settings.counting.part)
+    _require_enough(sample.mask)
+    origin = provenance(picture, settings, found, sample)
+    return Mass(values=sample.mask, region=sample.region, framing=sample.framing, origin=origin)
 
 
 def _weigh_points(picture: Picture, settings: Settings) -> Mass:
@@ -113,6 +116,9 @@ def _weigh_levels(
     _require_enough(values)
     heaviest = float(values.max())
     values /= heaviest
+    # A faint pixel that stands alone is still mass, so only a chosen object loses its specks.
+    as_it_is = replace(settings, counting=replace(settings.counting, keep_specks=True))
+    framing = sample_for(picture, as_it_is, values > 0, region).framing
     evidence = Evidence(
         picture=picture,
         crop=masking.crop,
@@ -123,7 +129,9 @@ def _weigh_levels(
     return Mass(
         values=values,
         region=region,
-        origin=origin | {"evidence": evidence, "warnings": warnings},
+        framing=framing,
+        origin={"specks_ignored": 0, **origin, "extent": framing.extent}
+        | {"evidence": evidence, "warnings": warnings},
         step=None if (histogram.values % 1).any() else 1 / heaviest,
     )
 

@@ -26,6 +26,8 @@ def draw_subject(axes: "Axes", evidence: Evidence | None, *, ink: str | None = N
     """Draw the image with its mask. With an `ink` both are faint, to go under something else."""
     from matplotlib.colors import to_rgb
 
+    from fractalmeasure.reporting.figures.overlays import explain_left_out
+
     assert evidence is not None
     image, shape = (backdrop if ink else overlay)(evidence, PANEL_PIXELS)
     if ink and evidence.mask is not None:
@@ -33,6 +35,8 @@ def draw_subject(axes: "Axes", evidence: Evidence | None, *, ink: str | None = N
         image = 0.6 + 0.4 * image
         image += strength[..., np.newaxis] * (np.array(to_rgb(ink)) - image)
     lay(axes, image.clip(0, 1), evidence, shape)
+    if not ink:
+        explain_left_out(axes, evidence)
     caption = evidence.description + " (middle slice)" * (len(evidence.picture.shape) == 3)
     lines = textwrap.wrap(f"Measured: {caption}", 50)
     axes.set_title("\n".join(map(plain_text, lines)), fontsize=10)

@@ -12,7 +12,7 @@ import numpy as np
 
 from fractalmeasure.errors import ImageError
 from fractalmeasure.reporting.figures.saving import plain_text
-from fractalmeasure.reporting.text.phrases import image_name
+from fractalmeasure.reporting.text.phrases import image_name, sample_phrase
 from fractalmeasure.results.estimate import Evidence
 from fractalmeasure.results.notice import Notice, codes_of
 from fractalmeasure.version import __version__
@@ -45,6 +45,8 @@ class Result:
     region: str | None = None
     foreground: str | None = None
     threshold: float | None = None
+    extent: str | None = None
+    specks_ignored: int | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
     model_fingerprint: str | None = None
     version: str = __version__
@@ -115,6 +117,8 @@ class Result:
         lines = self._summary()
         if self.evidence is not None:
             lines.append(labelled("Measured", self.evidence.description))
+        if self.extent:
+            lines.append(labelled("Sample", sample_phrase(self.extent, self.specks_ignored)))
         return "\n".join([self._title(), *(f"  {line}".rstrip() for line in lines)])
 
     def _repr_html_(self) -> str:
@@ -135,6 +139,8 @@ def labelled(label: str, text: str) -> str:
 
 
 def with_interval(value: float, low: float, high: float) -> str:
+    if math.isnan(value):
+        return "none"
     return f"{value:.3f}  (95% interval {low:.3f} to {high:.3f})"
 
 

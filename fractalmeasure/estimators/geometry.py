@@ -1,7 +1,7 @@
-"""What every estimator needs to know before it counts: where the object is, and which sizes."""
+"""What every estimator needs to know before it counts: the object's size, and which sizes."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import product
 from typing import TypeAlias
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from fractalmeasure.aliases import Floats, Mask
 from fractalmeasure.errors import ImageError, OptionError
+from fractalmeasure.results.curve import SLOPE_RANGE
 
 Sizes: TypeAlias = Sequence[float] | Floats | None
 Spacing: TypeAlias = Sequence[float] | None
@@ -31,19 +32,6 @@ def as_mask(mask: ArrayLike, axes: Sequence[int] = (1, 2, 3)) -> Mask:
     if found.any() and not (array[found] == array[found][0]).all():
         raise ImageError("the mask has more than two values; pass it through binarise first")
     return found
-
-
-def bounding_box(mask: Mask) -> tuple[slice, ...]:
-    """Return the slices of the smallest box that holds the object."""
-    box = []
-    for _ in range(mask.ndim):
-        # Each axis in turn is folded away, so that only the first needs the whole array.
-        occupied = np.flatnonzero(mask.any(axis=tuple(range(1, mask.ndim))))
-        if not occupied.size:
-            raise ImageError("the mask is empty, so there is no object to measure")
-        box.append(slice(int(occupied[0]), int(occupied[-1]) + 1))
-        mask = np.asarray(mask[box[-1]].any(axis=0))
-    return tuple(box)
 
 
 def pixel_sides(spacing: Spacing, axes: int) -> Floats:
@@ -85,6 +73,15 @@ def size_ladder(largest: float) -> Floats:
     rungs = np.arange(int(_SIZES_PER_OCTAVE * np.log2(max(largest, 1))) + 2)
     sizes = np.unique(np.rint(2 ** (rungs / _SIZES_PER_OCTAVE)))
     return sizes[sizes <= max(largest, 1)]
+
+
+def sizes_and_limit(
+    sizes: Sizes, limit: float, extent: float, ladder: Callable[[float], Floats] = size_ladder
+) -> tuple[Floats, float]:
+    """Return the sizes to count and the curve's `fit_limit`. A caller's sizes are all fitted."""
+    if sizes is not None:
+        return checked_sizes(sizes, extent), math.inf
+    return ladder(max(limit, min(SLOPE_RANGE[1], extent))), max(limit, 1)
 
 
 def checked_sizes(sizes: Sequence[float] | Floats, extent: float) -> Floats:

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from fractalmeasure.results.curve import ScalingCurve
 
 GRIDS = ("all", "image", "object")
+EXTENTS = ("auto", "object", "field")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +25,7 @@ class Method:
     # A "coast" method follows the edge of the mask, so it needs no `--part outline`.
     measures: Literal["set", "coast", "surface"] = "set"
     axes: tuple[int, ...] = (1, 2, 3)
-    # Which of grid, centre, spacing and region the function takes.
+    # Which of grid, centre, spacing, region and extent the function takes.
     keywords: tuple[str, ...] = ()
 
     def load(self) -> "Callable[..., ScalingCurve]":
@@ -36,17 +37,17 @@ METHODS = {
     "box": Method(
         location="box.counting:count_boxes",
         description="box counting",
-        keywords=("grid", "spacing"),
+        keywords=("grid", "spacing", "region", "extent"),
     ),
     "sandbox": Method(
         location="mass.sandbox:count_sandbox",
         description="the sandbox method, from the object's mass in squares of growing side",
-        keywords=("centre", "spacing"),
+        keywords=("centre", "spacing", "region", "extent"),
     ),
     "correlation": Method(
         location="mass.correlation:correlate_density",
         description="the density-density correlation in discs of growing radius",
-        keywords=("centre", "spacing"),
+        keywords=("centre", "spacing", "region", "extent"),
     ),
     "pixelisation": Method(
         location="coast.pixelisation:pixelise_coast",

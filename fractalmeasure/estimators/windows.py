@@ -1,6 +1,6 @@
 """Sums of a mask, or of floats, in a window at every position where it fits inside the array."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -60,6 +60,17 @@ def sums_in_region(
     gaps = window_sums(~region, sizes)
     for (size, sums), (_, missing) in zip(window_sums(array, sizes), gaps, strict=True):
         yield size, sums, missing == 0
+
+
+def eroded(region: Mask, box: Sequence[int]) -> Mask:
+    """Return where a box lies wholly inside the region, by its first corner."""
+    for axis, side in enumerate(box):
+        reached = 1
+        while step := min(side - reached, reached):
+            length = region.shape[axis] - step
+            region = along(region, axis, 0, length) & along(region, axis, step, length)
+            reached += step
+    return region
 
 
 def along(array: NDArray[Any], axis: int, start: int, length: int) -> NDArray[Any]:

@@ -16,8 +16,6 @@ class ModelKind:
     families: tuple[str, ...]
     # Whether a stroke of width w acts like a box that is w larger, as it does for a cover.
     with_strokes: bool = False
-    # Otherwise the dimension is the straight line's, and only the interval is calibrated.
-    corrects: bool = True
     # Past this half-width the data say too little to call anything a power law.
     widest_claim: float = 0.25
 
@@ -40,8 +38,7 @@ KINDS = (
     ModelKind(name="centred-mass", families=("mass in one square", "mass in one disc")),
     ModelKind(name="coasts", families=("coast", "divider")),
     ModelKind(name="variograms", families=("height differences", "profile differences")),
-    # Its number is of use only for comparing with the papers that fit a straight line.
-    ModelKind(name="differential-boxes", families=("differential boxes",), corrects=False),
+    ModelKind(name="differential-boxes", families=("differential boxes",)),
     ModelKind(name="lacunarity", families=("gliding boxes",)),
     MOMENTS,
 )

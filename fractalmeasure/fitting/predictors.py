@@ -42,6 +42,7 @@ def predictors_of(window: Window, local: LocalSlopes, candidates: Candidates) ->
             _roughness(window, local, slope),
             *levels,
             _shape(window),
+            [window.curve.field_weight],
         ]
     )
 

@@ -1,18 +1,19 @@
 """From a scaling curve to a dimension, an interval and a verdict."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from fractalmeasure.aliases import Floats
-from fractalmeasure.fitting.families import ModelKind
 from fractalmeasure.fitting.local_slopes import find_crossover, find_plateau, local_slopes
 from fractalmeasure.fitting.model import Prediction, predict, shipped_model, summarise
 from fractalmeasure.fitting.options import FitOptions
-from fractalmeasure.fitting.verdicts import Findings, judge, notices, shortage
+from fractalmeasure.fitting.slope import fit_slope
+from fractalmeasure.fitting.verdicts import Findings, Judgement, judge, notices, shortage
 from fractalmeasure.fitting.window import Window, window_of
 from fractalmeasure.results.curve import ScalingCurve
-from fractalmeasure.results.fit import Fit
+from fractalmeasure.results.fit import Fit, Verdict
 
 # Doubt grows from 0 to 1 as the log odds of a look-alike rise from 0 to this.
 _DOUBT_RANGE = 3
@@ -35,8 +36,8 @@ def fit_scaling(
 
     The curve is fitted by generalised least squares under a grid of models of its bends. Their
     slopes are averaged, with weights and an interval that were calibrated on generated sets. The
-    more the curve resembles those of patterns that are not fractal, the more the correction
-    fades, until it gets the plain slope and an interval as wide as its local slopes.
+    more the curve resembles those of patterns that are not fractal, the wider the interval is.
+    A curve that follows no power law gets no dimension, unless the fit is "plain".
 
     Parameters
     ----------
@@ -46,7 +47,8 @@ def fit_scaling(
         "corrected", or "plain" for the least-squares straight line.
     min_size, max_size
         The window, in the unit of the curve's sizes. By default it starts at twice the curve's
-        `grain`, which is 2 px for an image, and takes in every larger size.
+        `grain`, which is 2 px for an image, and takes in every larger size; that of `slope`
+        stops at 32 px.
 
     References
     ----------
@@ -61,21 +63,32 @@ def fit_scaling(
     >>> print(f"{found.dimension:.2f} {found.verdict}, plain {found.plain_dimension:.2f}")
     1.00 power-law, plain 0.93
     """
-    window = window_of(curve, FitOptions(fit=fit, min_size=min_size, max_size=max_size))
+    return fit_curve(curve, FitOptions(fit=fit, min_size=min_size, max_size=max_size))
+
+
+def fit_curve(curve: ScalingCurve, options: FitOptions, ruling: Judgement | None = None) -> Fit:
+    """Do what `fit_scaling` does. A `ruling` takes the place of the curve's own verdict."""
+    window = window_of(curve, options)
     summary = summarise(window)
     prediction = predict(window, summary, shipped_model(summary.kind.name))
-    return conclude(window, summary.kind, prediction, fit, summary.candidates.fitted)
+    found = conclude(window, prediction, options.fit, summary.candidates.fitted, ruling)
+    slope, smallest, largest = fit_slope(curve, options)
+    return replace(found, slope=slope, slope_min_size=smallest, slope_max_size=largest)
 
 
 def conclude(
-    window: Window, kind: ModelKind, prediction: Prediction, fit: str, modelled: Floats
+    window: Window,
+    prediction: Prediction,
+    fit: str,
+    modelled: Floats,
+    ruling: Judgement | None = None,
 ) -> Fit:
     """Turn what the model predicts into the numbers and the words that are reported."""
     curve, law = window.curve, window.curve.law
     local = local_slopes(window.logs, window.heights)
     doubt = min(max(prediction.log_odds / _DOUBT_RANGE, 0), 1)
-    trust = (1 - doubt) * kind.corrects
-    best = trust * prediction.slope + (1 - trust) * window.plain
+    # The correction is learnt on fractals, so a doubtful curve is judged by what it shows itself.
+    best = (1 - doubt) * prediction.slope + doubt * window.plain
     near = (best - _PLATEAU_REACH, best + _PLATEAU_REACH)
     findings = Findings(
         window=window,
@@ -87,14 +100,16 @@ def conclude(
         doubt=doubt,
         is_suspect=prediction.log_odds > prediction.threshold,
     )
-    verdict, explanation, crosses_over = judge(findings)
+    verdict, explanation, crosses_over = ruling or judge(findings)
 
-    corrected_share = trust * (fit == "corrected")
-    dimension = corrected_share * prediction.slope + (1 - corrected_share) * window.plain
+    is_corrected = fit == "corrected" and verdict != Verdict.NO_POWER_LAW
+    dimension = prediction.slope if is_corrected else window.plain
     low, high = _interval(findings, prediction)
     low = min(low, dimension, law.highest - _NARROWEST_INTERVAL)
     high = max(high, dimension, law.lowest + _NARROWEST_INTERVAL)
     low, dimension, high = (min(max(x, law.lowest), law.highest) for x in (low, dimension, high))
+    if fit == "corrected" and not is_corrected:
+        low = dimension = high = math.nan
 
     line = window.heights.mean() + window.plain * (window.logs - window.logs.mean())
     first, last = curve.sizes[window.inside][[0, -1]].tolist()
@@ -110,15 +125,15 @@ def conclude(
         min_size=first,
         max_size=last,
         fit=fit,
-        basis={0.0: "plain", 1.0: "corrected"}.get(corrected_share, "blend"),
+        basis="" if math.isnan(dimension) else fit,
         breakpoint=float(f"{crossover.size * curve.grain:.3g}") if crosses_over else None,
         slope_below=crossover.below if crosses_over else None,
         slope_above=crossover.above if crosses_over else None,
         plateau_slope=plateau.slope if plateau else None,
         plateau_sizes=(plateau.start * curve.grain, plateau.end * curve.grain) if plateau else None,
-        warnings=curve.warnings + notices(findings, dimension if corrected_share else None),
+        warnings=curve.warnings + notices(findings, dimension if is_corrected else None),
         curve=curve,
-        fitted=window.values_of(line + corrected_share * (modelled - line)),
+        fitted=window.values_of(modelled if is_corrected else line),
     )
 
 

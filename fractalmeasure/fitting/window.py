@@ -1,6 +1,5 @@
 """The part of a scaling curve that is fitted, on axes where its slope is the dimension."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +12,7 @@ from fractalmeasure.results.curve import ScalingCurve
 # In pixels. A count at one pixel says more about how the image was drawn than about its shape.
 _SMALLEST_SIZE = 2
 # Boxes of whole voxels only come near the sizes that were asked for.
-_SIZE_SLACK = 0.25
+SIZE_SLACK = 0.25
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -47,15 +46,15 @@ class Window:
 def window_of(curve: ScalingCurve, options: FitOptions) -> Window:
     """Choose the sizes to fit, or say why there are too few."""
     usable = np.isfinite(curve.values) & (curve.values > 0)
-    usable &= curve.sizes <= (options.max_size or math.inf)
-    smallest = options.min_size or (_SMALLEST_SIZE - _SIZE_SLACK) * curve.grain
+    usable &= curve.sizes <= (options.max_size or curve.fit_limit)
+    smallest = options.min_size or (_SMALLEST_SIZE - SIZE_SLACK) * curve.grain
     inside = usable & (curve.sizes >= smallest)
     if inside.sum() < (2 if options.min_size else 3):
         raise ImageError(_too_few_sizes(curve, options))
 
     seen = inside
     if smallest <= _SMALLEST_SIZE * curve.grain:
-        seen = inside | usable & (curve.sizes >= (1 - _SIZE_SLACK) * curve.grain)
+        seen = inside | usable & (curve.sizes >= (1 - SIZE_SLACK) * curve.grain)
     logs = np.log(curve.sizes[seen] / curve.grain)
     heights = curve.law.gain * np.log(curve.values[seen]) + curve.law.offset * logs
     fitted = inside[seen]
@@ -76,9 +75,10 @@ def _too_few_sizes(curve: ScalingCurve, options: FitOptions) -> str:
     if curve.values[0] == 0:
         return "too little of the object lies near the centre; put --centre on the object"
     if options.min_size or options.max_size:
+        largest = curve.sizes[curve.sizes <= curve.fit_limit].max(initial=1)
         return (
             f"too few sizes lie in the window, since this object has {curve.sizes[0]:g} to "
-            f"{curve.sizes[-1]:g} px; widen --min-size and --max-size"
+            f"{largest:g} px; widen --min-size and --max-size"
         )
     return (
         f"what was to be counted is only {curve.extent / curve.grain:.0f} px across, too small to "

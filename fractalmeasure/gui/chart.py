@@ -82,8 +82,9 @@ class FitChart(FigureCanvasQTAgg):
         self.counts.tick_params(labelbottom=False)
         self.slopes.xaxis.set_major_formatter("{x:g}")
         self.counts.plot(*view.line, color=_FIT)
-        self.slopes.axhline(estimate.dimension, color=_FIT)
-        self.slopes.axhspan(estimate.ci_low, estimate.ci_high, color=_FIT, alpha=0.15, lw=0)
+        self.slopes.axhline(view.level, color=_FIT)
+        if estimate.has_dimension:
+            self.slopes.axhspan(estimate.ci_low, estimate.ci_high, color=_FIT, alpha=0.15, lw=0)
         self.slopes.set_ylim(view.slope_range)
         for axes, points in ((self.counts, view.points), (self.slopes, view.slopes)):
             axes.plot(*points, "o", color=_COUNTS, markersize=3)

@@ -101,7 +101,9 @@ class ExploreTab(QWidget):
 
     def _show_objects(self, found: fm.Objects) -> None:
         assert self._session.layer is not None
-        table = found.to_frame()[["pixels", "dimension", "ci_low", "ci_high", "verdict"]].round(3)
+        table = found.to_frame()[
+            ["pixels", "slope", "dimension", "ci_low", "ci_high", "verdict"]
+        ].round(3)
         table["index"] = np.arange(1, len(table) + 1)
         fitted = found.dimension[~np.isnan(found.dimension)]
         if fitted.size:
@@ -111,9 +113,7 @@ class ExploreTab(QWidget):
         layer = self._session.own.show(OBJECTS, Labels, found.labels, place, features=table)
         layer.contour = 1 if fitted.size else 0
         self._session.viewer.layers.selection.active = layer
-        self._report(
-            found, f"{len(table):,} objects, of which {fitted.size:,} are large enough to fit."
-        )
+        self._report(found, f"{len(table):,} objects, of which {fitted.size:,} have a dimension.")
 
     def _show_dimensions(self, role: str, values: np.ndarray, low: float, high: float) -> None:
         assert self._session.layer is not None

@@ -21,10 +21,10 @@ from fractalmeasure.gui.chart import FitChart
 from fractalmeasure.gui.controls import Controls, in_panel_words
 from fractalmeasure.gui.session import BOXES, Session
 from fractalmeasure.gui.sources import Sources
-from fractalmeasure.reporting.text.phrases import VERDICTS
+from fractalmeasure.reporting.text.phrases import VERDICTS, slope_with_error, usual_name
 from fractalmeasure.results.estimate import COLUMNS
 
-_HEADINGS = ("Region", "Dimension", "95% interval", "Verdict")
+_HEADINGS = ("Region", "Slope", "Dimension", "95% interval", "Verdict")
 _ROWS_IN_VIEW = 3
 _BOX_COLOURS = ("#3d9be9", "#a5d3fb")
 
@@ -122,9 +122,11 @@ class MeasureTab(QWidget):
         self.table.blockSignals(True)
         self.table.setRowCount(len(results))
         for number, (name, result) in enumerate(results.items()):
-            cells = [name, "", "", "not measured"]
+            cells = [name, "", "", "", "not measured"]
             if not isinstance(result, str):
-                cells[1:] = f"{result.dimension:.3f}", _interval(result), str(result.verdict)
+                found = f"{result.dimension:.3f}", _interval(result)
+                found = found if result.has_dimension else ("", "")
+                cells[1:] = f"{result.slope:.3f}", *found, str(result.verdict)
             for column, text in enumerate(cells):
                 self.table.setItem(number, column, QTableWidgetItem(text))
         self.table.setCurrentCell(row, 0)
@@ -149,8 +151,13 @@ class MeasureTab(QWidget):
             self.clear()
             self.verdict.setText(f"Not measured: {in_panel_words(result)}")
             return
-        self.headline.setText(f"D = {result.dimension:.3f}  (95% interval {_interval(result)})")
+        slope = f"Slope {slope_with_error(result)}"
+        dimension = f"D = {result.dimension:.3f}  (95% interval {_interval(result)})"
+        self.headline.setText(dimension if result.has_dimension else slope)
         verdict = f"{VERDICTS[str(result.verdict)].capitalize()}: {result.explanation}."
+        verdict += (
+            f" {slope}." if result.has_dimension else f" The slope is {usual_name(result.method)}."
+        )
         if result.mask_low is not None and result.mask_high is not None:
             verdict += f" Plausible masks give {result.mask_low:.2f} to {result.mask_high:.2f}."
         self.verdict.setText(verdict)

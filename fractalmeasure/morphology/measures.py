@@ -1,4 +1,4 @@
-"""Cheap measures of a mask's shape: its border, its thickness, its holes and its runs."""
+"""Cheap measures of a mask's shape: its border, thickness, holes and runs."""
 
 from itertools import product
 

@@ -1,18 +1,25 @@
 """The part of an object that is measured: all of it, its outline or its skeleton."""
 
+from itertools import permutations, product
+from typing import TypeAlias
+
 import numpy as np
 
 from fractalmeasure.aliases import Mask
 from fractalmeasure.compile_budget import is_worth_compiling
 from fractalmeasure.errors import OptionError
+from fractalmeasure.morphology.bounds import bounding_box
 from fractalmeasure.options.types import PARTS
+
+# An order of the axes, and the direction along each.
+_Pose: TypeAlias = tuple[tuple[int, ...], tuple[int, ...]]
 
 _PIXELS_AT_ONCE = 2**22
 # scikit-image sweeps the image twice for each layer of pixels; this is for some fifty layers.
 _SECONDS_TO_THIN_A_PIXEL = 2e-7
 
 
-def take_part(mask: Mask, part: str, region: Mask | None = None) -> Mask:
+def take_part(mask: Mask, part: str, region: Mask | None = None, *, as_given: bool = False) -> Mask:
     """Return the whole set, its outline or its skeleton.
 
     Parameters
@@ -24,6 +31,9 @@ def take_part(mask: Mask, part: str, region: Mask | None = None) -> Mask:
         it is the surface. The skeleton is the object thinned to lines one pixel wide.
     region : ndarray of bool, optional
         The valid pixels. Neither the region's edge nor the image's frame is outline.
+    as_given : bool
+        Thinning favours some directions, so the object is first turned to a pose of its own, and
+        a flipped image gets the same skeleton. True thins it as it lies, as scikit-image does.
 
     Examples
     --------
@@ -35,7 +45,30 @@ def take_part(mask: Mask, part: str, region: Mask | None = None) -> Mask:
     mask = np.asarray(mask, dtype=bool)
     if part == "set":
         return mask
-    return _outline(mask, region) if part == "outline" else _skeleton(mask)
+    if part == "outline":
+        return _outline(mask, region)
+    if as_given or not mask.any():
+        return _skeleton(mask)
+    box, skeleton = bounding_box(mask), np.zeros_like(mask)
+    pose = _own_pose(mask[box])
+    _posed(skeleton[box], pose)[:] = _skeleton(np.ascontiguousarray(_posed(mask[box], pose)))
+    return skeleton
+
+
+def _own_pose(mask: Mask) -> _Pose:
+    """Return the first pose in the order of the layers' areas, and then of the pixels."""
+    axes = range(mask.ndim)
+    areas = [np.count_nonzero(mask, axis=tuple({*axes} - {axis})).tolist() for axis in axes]
+    poses = product(permutations(axes), product((1, -1), repeat=mask.ndim))
+    keys = {pose: [areas[axis][::step] for axis, step in zip(*pose, strict=True)] for pose in poses}
+    least = min(keys.values())
+    first = [pose for pose, key in keys.items() if key == least]
+    return min(first, key=lambda pose: _posed(mask, pose).tobytes()) if first[1:] else first[0]
+
+
+def _posed(mask: Mask, pose: _Pose) -> Mask:
+    order, steps = pose
+    return mask.transpose(order)[tuple(slice(None, None, step) for step in steps)]
 
 
 def _outline(mask: Mask, region: Mask | None) -> Mask:

@@ -1,5 +1,6 @@
 """What an estimator hands to the fit."""
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,9 @@ from fractalmeasure.results.views import view
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
+
+# The default sizes of `slope`, in grains. `python -m calibration.samples` compares other ranges.
+SLOPE_RANGE = (2, 32)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,12 +66,18 @@ class ScalingCurve:
         The finest size that means anything, in the same unit; the fit starts at twice this. For
         an image it is the longest side of a pixel. For coordinates, it is about half the distance
         between neighbouring points or vertices.
+    fit_limit
+        The largest size to which the dimension is fitted by default. A small object is counted
+        beyond it, so that its `slope` has the same sizes as any other's.
     object_pixels
         How many pixels the object has, where the estimator counted them.
     lone_share
         The share of them that touch no other, where it is not small.
     solidity
         From 0 to 1: how surely the object is solid.
+    field_weight
+        How far the values were corrected for a frame that cuts the object: 0 for a whole object,
+        1 for a field, and between them for an object that just reaches the frame.
     covariates
         What else the mask shows. The fit works without it, with wider intervals.
     lengths
@@ -91,9 +101,11 @@ class ScalingCurve:
     extent: float
     law: ScalingLaw
     grain: float = 1.0
+    fit_limit: float = math.inf
     object_pixels: int | None = None
     lone_share: float = 0.0
     solidity: float = 0.0
+    field_weight: float = 0.0
     covariates: Covariates | None = None
     lengths: Floats | None = None
     warnings: tuple[Notice, ...] = ()

@@ -23,6 +23,10 @@ COLUMNS = (
     "region",
     "method",
     "part",
+    "slope",
+    "slope_error",
+    "slope_min_size",
+    "slope_max_size",
     "dimension",
     "ci_low",
     "ci_high",
@@ -30,6 +34,8 @@ COLUMNS = (
     "explanation",
     "mask_low",
     "mask_high",
+    "slope_mask_low",
+    "slope_mask_high",
     "plain_dimension",
     "r_squared",
     "min_size",
@@ -40,6 +46,8 @@ COLUMNS = (
     "slope_below",
     "slope_above",
     "plateau_slope",
+    "extent",
+    "specks_ignored",
     "object_pixels",
     "foreground",
     "threshold",
@@ -59,7 +67,20 @@ COLUMNS = (
     "values",
 )
 _CURVE = ("sizes", "values")
-_ROUNDED = ("dimension", "ci_low", "ci_high", "plain_dimension", "r_squared")
+_ROUNDED = (
+    "slope",
+    "slope_error",
+    "dimension",
+    "ci_low",
+    "ci_high",
+    "plain_dimension",
+    "r_squared",
+)
+_OPTIONAL = (
+    *("mask_low", "mask_high", "slope_mask_low", "slope_mask_high"),
+    *("slope_below", "slope_above", "plateau_slope"),
+)
+_SIZES = ("slope_min_size", "slope_max_size", "min_size", "max_size")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -73,6 +94,8 @@ class Evidence:
     description: str
     # Scale bars, captions and frames that were taken out of the region.
     left_out: Mask | None = None
+    # The stray specks that were set aside.
+    specks: Mask | None = None
     # Where the picture starts in a large image of which only a crop was read, as x and y.
     corner: tuple[int, int] = (0, 0)
     # Above 1, the picture and the masks are an overview, with a pixel for so many of the image's.
@@ -85,8 +108,9 @@ class Estimate(Fit):
 
     Beside the attributes of `Fit` it says what was measured (`file`, `page`, an ImageJ `region`,
     `method`, `part`, `width`, `height`, `slices`, `pixel_size`, `unit`, and a frame's `time` in
-    seconds), how the object was found (`foreground`, `threshold`, `object_pixels`), and which
-    `options` differed from their defaults.
+    seconds), how the object was found (`foreground`, `threshold`, `object_pixels`), how it was
+    sampled (`extent`, `specks_ignored`, `slope_error`), and which `options` differed from their
+    defaults.
 
     Examples
     --------
@@ -102,12 +126,19 @@ class Estimate(Fit):
     region: str | None = None
     method: str
     part: str
+    # The standard error of `slope`, from its scatter among blocks of the image.
+    slope_error: float = math.nan
+    # "object" or "field".
+    extent: str | None = None
+    specks_ignored: int | None = None
     object_pixels: int | None = None
     foreground: str | None = None
     threshold: float | str | None = None
     # The lowest and highest dimension over the plausible masks of a photograph.
     mask_low: float | None = None
     mask_high: float | None = None
+    slope_mask_low: float | None = None
+    slope_mask_high: float | None = None
     width: int | None = None
     height: int | None = None
     slices: int | None = None
@@ -126,7 +157,7 @@ class Estimate(Fit):
     def failed(cls, error: FractalMeasureError | str, **known: Any) -> "Estimate":
         """Return a record with an error and no numbers."""
         known["cause"] = error if isinstance(error, str) else error.cause
-        blank: dict[str, Any] = dict.fromkeys((*_ROUNDED, "min_size", "max_size"), math.nan)
+        blank: dict[str, Any] = dict.fromkeys((*_ROUNDED, *_SIZES), math.nan)
         return cls(
             **{**blank, "verdict": None, "explanation": "", "fit": "", **known}, error=str(error)
         )
@@ -193,8 +224,8 @@ class Estimate(Fit):
         found = f"error={self.error!r}"
         if not self.error:
             found = (
-                f"dimension={self.dimension:.3f}, ci_low={self.ci_low:.3f}, "
-                f"ci_high={self.ci_high:.3f}, verdict='{self.verdict}'"
+                f"slope={self.slope:.3f}, dimension={self.dimension:.3f}, "
+                f"ci_low={self.ci_low:.3f}, ci_high={self.ci_high:.3f}, verdict='{self.verdict}'"
             )
         return f"Estimate(file={self.file!r}, method={self.method!r}, {found})"
 
@@ -212,9 +243,9 @@ class Estimate(Fit):
         cells["verdict"] = str(self.verdict) if self.verdict else None
         for name in _ROUNDED:
             cells[name] = None if math.isnan(cells[name]) else round(cells[name], 6) + 0.0
-        for name in ("mask_low", "mask_high", "slope_below", "slope_above", "plateau_slope"):
+        for name in _OPTIONAL:
             cells[name] = cells[name] and round(cells[name], 6)
-        for name in ("min_size", "max_size", "breakpoint", "threshold", "time"):
+        for name in (*_SIZES, "breakpoint", "threshold", "time"):
             cells[name] = _tidy(cells[name])
         return cells
 

@@ -1,5 +1,6 @@
 """What the fit returns."""
 
+import math
 from dataclasses import dataclass, field, fields
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any
@@ -36,19 +37,22 @@ class Fit:
 
     Attributes
     ----------
+    slope, slope_min_size, slope_max_size
+        The least-squares straight line between these two sizes, on the scale of a dimension. It
+        is the number with which to compare specimens, fractal or not.
     dimension, ci_low, ci_high
-        The best estimate and its 95% interval.
+        The corrected estimate and its 95% interval; NaN under "no-power-law". With a "plain" fit
+        they are always given, and the dimension is the straight line's.
     verdict, explanation
         Whether one power law holds, and what was seen, in words.
     plain_dimension, r_squared
-        The least-squares straight line over the same sizes.
+        The least-squares straight line over the sizes of `dimension`.
     min_size, max_size
-        The smallest and the largest size fitted, in pixels.
+        The smallest and the largest of those sizes, in pixels.
     fit
         "corrected" or "plain", as asked for.
     basis
-        What `dimension` is: the "corrected" slope, the "plain" one, or a "blend" of the two for a
-        curve that may be a crossover.
+        The same, but empty where there is no dimension.
     breakpoint, slope_below, slope_above
         At a crossover, the size near which the local slope changes, and the values between which
         it does so; otherwise None.
@@ -69,6 +73,9 @@ class Fit:
     (1.0, 'power-law', None)
     """
 
+    slope: float = math.nan
+    slope_min_size: float = math.nan
+    slope_max_size: float = math.nan
     dimension: float
     ci_low: float
     ci_high: float
@@ -88,6 +95,11 @@ class Fit:
     warnings: tuple[Notice, ...] = ()
     curve: ScalingCurve | None = field(default=None, repr=False)
     fitted: Floats | None = field(default=None, repr=False)
+
+    @property
+    def has_dimension(self) -> bool:
+        """False under "no-power-law", unless the fit is plain."""
+        return not math.isnan(self.dimension)
 
     @property
     def warning_codes(self) -> tuple[str, ...]:
@@ -118,14 +130,17 @@ class Fit:
 
     def __repr__(self) -> str:
         return (
-            f"Fit(dimension={self.dimension:.3f}, ci_low={self.ci_low:.3f}, "
+            f"Fit(slope={self.slope:.3f}, dimension={self.dimension:.3f}, "
+            f"ci_low={self.ci_low:.3f}, "
             f"ci_high={self.ci_high:.3f}, verdict='{self.verdict}')"
         )
 
     def __str__(self) -> str:
         interval = f"95% interval {self.ci_low:.3f} to {self.ci_high:.3f}"
+        sizes = f"{self.slope_min_size:g} to {self.slope_max_size:g} px"
         lines = [
-            f"Dimension  {self.dimension:.3f}  ({interval})",
+            *[f"Dimension  {self.dimension:.3f}  ({interval})"] * self.has_dimension,
+            f"Slope      {self.slope:.3f}  ({sizes})",
             f"Verdict    {self.verdict}: {self.explanation}",
             f"Sizes      {self.min_size:g} to {self.max_size:g} px",
             f"Plain fit  {self.plain_dimension:.3f}  (R² {self.r_squared:.4f})",
@@ -136,4 +151,5 @@ class Fit:
     def _cells(self) -> dict[str, Any]:
         names = [each.name for each in fields(Fit) if each.name not in _NOT_SCALARS]
         cells = {name: getattr(self, name) for name in names}
+        cells = {name: None if cell != cell else cell for name, cell in cells.items()}  # NaN
         return cells | {"verdict": str(self.verdict) if self.verdict else None}

@@ -5,7 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from fractalmeasure.compiling import kernel
-from fractalmeasure.estimators.box.dilation import ALL_SET, Words, as_volume
+from fractalmeasure.estimators.box.dilation import ALL_SET, as_volume
+from fractalmeasure.io.windows.access import Window
+from fractalmeasure.morphology.bits import Words, pack
+from fractalmeasure.tiling import grid
 
 
 def shape_in_words(shape: Sequence[int]) -> tuple[int, ...]:
@@ -33,6 +36,24 @@ def paste(target: Words, source: Words, corner: Sequence[int]) -> None:
     """OR `source` into `target`, with its first pixel at `corner`. What falls outside is lost."""
     plane, row, column = (0, 0, *map(int, corner))[-3:]
     _paste(as_volume(target), as_volume(np.ascontiguousarray(source)), plane, row, column)
+
+
+def cut(words: Words, window: Window, part: Window) -> Words:
+    """Return the words of a part of the image, from those of a window that overlaps it."""
+    found = blank(grid.shape_of(part))
+    paste(found, words, np.subtract(grid.corner_of(window), grid.corner_of(part)).tolist())
+    return trimmed(found, grid.shape_of(part)[-1])
+
+
+def filled(window: Window, box: Window) -> Words:
+    """Return the words of a window in which the pixels of a box are set."""
+    found, shape = blank(grid.shape_of(window)), grid.shape_of(window)
+    own = grid.moved(box, grid.corner_of(window), -1)
+    *leading, columns = (slice(max(span.start, 0), max(span.stop, 0)) for span in own)
+    row = np.zeros(shape[-1], bool)
+    row[columns] = True
+    found[tuple(leading)] = pack(row[None])[0]
+    return found
 
 
 @kernel

@@ -3,8 +3,9 @@
 import numpy as np
 
 from fractalmeasure.estimators.box.clearances import FIRST_CELL, Clearances, Values
-from fractalmeasure.estimators.box.dilation import Words, as_volume
+from fractalmeasure.estimators.box.dilation import as_volume
 from fractalmeasure.io.windows.access import Window
+from fractalmeasure.morphology.bits import Words
 from fractalmeasure.tiling import bits, grid
 from fractalmeasure.tiling.store import BitStore, Brick, to_bricks
 

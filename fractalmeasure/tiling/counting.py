@@ -3,25 +3,33 @@
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from functools import partial
 
+from fractalmeasure.aliases import Mask
 from fractalmeasure.errors import FractalMeasureError, ImageError
+from fractalmeasure.estimators.blocks import Blocks, count_blocks
 from fractalmeasure.estimators.box import lattice
-from fractalmeasure.estimators.box.counting import box_curve
+from fractalmeasure.estimators.box.counting import block_curve, box_curve
+from fractalmeasure.estimators.framing import Framing
 from fractalmeasure.estimators.geometry import Sizes, pixel_sides
+from fractalmeasure.fitting.options import FitOptions
+from fractalmeasure.fitting.slope import fit_slope
 from fractalmeasure.io.formats.contents import is_square
 from fractalmeasure.results.curve import ScalingCurve
 from fractalmeasure.results.picture import Picture
 from fractalmeasure.results.segmentation import Segmentation
 from fractalmeasure.segmentation.exact import NO_OBJECT
 from fractalmeasure.segmentation.options import MaskOptions
+from fractalmeasure.tiling import bits
 from fractalmeasure.tiling.running import TileRun, Workers
+from fractalmeasure.tiling.sampling import TiledSample, split_specks
 from fractalmeasure.tiling.segmenting import TileSegmenter
 from fractalmeasure.tiling.source import TileSource
 from fractalmeasure.tiling.stored_object import find_object
 from fractalmeasure.tiling.windowed import counting_windows
 
-# Finding the object, dilating, eroding, and the wide boxes, which take about two.
-_PASSES_TO_COUNT = 5
+# Looking for specks, framing and finding the object, dilating, eroding, and two for wide boxes.
+_PASSES_TO_COUNT = 7
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,12 +44,20 @@ class TiledCount:
         How the object was found. Its mask is True in the cells that the counted part touches.
     reduction
         The side of a cell, in pixels.
+    blocks
+        The curve and the weight of each block, for the slope's error.
+    specks
+        The cells that hold the specks that were set aside, if there are any.
     """
 
     curve: ScalingCurve
     picture: Picture
     found: Segmentation
     reduction: int
+    framing: Framing
+    blocks: Blocks
+    specks: Mask | None
+    specks_ignored: int
 
 
 def count_in_tiles(
@@ -49,7 +65,9 @@ def count_in_tiles(
     options: MaskOptions,
     *,
     part: str,
-    sizes_for: Callable[[Picture], Sizes],
+    extent: str,
+    keep_specks: bool,
+    sizes_for: Callable[[Picture], tuple[Sizes, FitOptions]],
     run: TileRun,
     is_last_resort: bool,
 ) -> TiledCount:
@@ -64,18 +82,34 @@ def count_in_tiles(
                 source, options, workers, files, is_last_resort=is_last_resort
             )
             mask = segmenter.segment()
-            pixels = mask.pixels.outline(mask.background) if part == "outline" else mask.pixels
+            pixels, specks, count = (
+                (mask.pixels, None, 0) if keep_specks else split_specks(mask.pixels)
+            )
+            framing = TiledSample(pixels, mask.valid).framing(extent)
+            if part == "outline":
+                pixels = pixels.outline(
+                    lambda each: mask.background(each) & bits.filled(each, framing.window)
+                )
             spacing = mask.sample.spacing
             if spacing and len(spacing) == 2 and is_square(*spacing):
                 spacing = None
-            packed, overview = find_object(pixels, pixel_sides(spacing, len(source.shape)))
+            sides = pixel_sides(spacing, len(source.shape))
+            packed, overview = find_object(pixels, sides)
             if packed is None:
                 raise ImageError(
                     "the object fills the image, so it has no outline; check --foreground"
                     if part == "outline" and mask.found.mask.any()
                     else f"it has no {mask.found.description}, {NO_OBJECT}"
                 )
-            curve = box_curve(packed, sizes_for(mask.sample), spacing=spacing)
+            sample, (sizes, fitting) = TiledSample(pixels, mask.valid), sizes_for(mask.sample)
+            curve = box_curve(packed, sizes, spacing=spacing, field=sample.field(framing))
+            blocks = count_blocks(
+                framing.sampled(packed.box),
+                sides,
+                *fit_slope(curve, fitting)[1:],
+                lambda block, sizes: block_curve(partial(sample.tally, block), sizes, sides),
+            )
+            speck_cells = None if specks is None else find_object(specks, sides)[1]
     except FractalMeasureError as error:
         raise error.about(source.name) from error
     finally:
@@ -85,4 +119,8 @@ def count_in_tiles(
         picture=mask.sample,
         found=replace(mask.found, mask=overview, cut_levels=None, picture=None),
         reduction=lattice.cell_side(source.shape),
+        framing=framing,
+        blocks=blocks,
+        specks=speck_cells,
+        specks_ignored=count,
     )

@@ -7,10 +7,10 @@ import numpy as np
 from fractalmeasure.aliases import Integers
 from fractalmeasure.errors import ImageError
 from fractalmeasure.estimators.box import lattice
-from fractalmeasure.estimators.box.dilation import Words
-from fractalmeasure.estimators.box.packed import count_bits, pack
+from fractalmeasure.estimators.box.packed import count_bits
 from fractalmeasure.io.options import ReadOptions
 from fractalmeasure.io.windows.access import Window
+from fractalmeasure.morphology.bits import Words, pack
 from fractalmeasure.morphology.levels import beyond
 from fractalmeasure.results.picture import Picture, Pixels, at_grid, full_scale
 from fractalmeasure.segmentation import exact

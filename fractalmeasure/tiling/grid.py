@@ -25,6 +25,17 @@ def moved(window: Window, offset: Sequence[int], sign: int = 1) -> Window:
     return tuple(slice(span.start + sign * step, span.stop + sign * step) for span, step in pairs)
 
 
+def grown(window: Window, by: int, shape: Sequence[int]) -> Window:
+    """Return the window with as much of a margin as the image has."""
+    pairs = zip(window, shape, strict=True)
+    return tuple(slice(max(span.start - by, 0), min(span.stop + by, end)) for span, end in pairs)
+
+
+def joined(first: Window, second: Window) -> Window:
+    pairs = zip(first, second, strict=True)
+    return tuple(slice(min(a.start, b.start), max(a.stop, b.stop)) for a, b in pairs)
+
+
 def grown_to(pixels: int, unit: Sequence[int], shape: Sequence[int]) -> tuple[int, ...]:
     """Double the shortest side of `unit` that is inside `shape`, while it stays within `pixels`."""
     sides = list(unit)

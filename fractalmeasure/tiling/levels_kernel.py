@@ -12,7 +12,8 @@ from numba.extending import intrinsic
 
 from fractalmeasure.aliases import Integers
 from fractalmeasure.compiling import kernel
-from fractalmeasure.estimators.box.dilation import ALL_SET, Words
+from fractalmeasure.estimators.box.dilation import ALL_SET
+from fractalmeasure.morphology.bits import Words
 from fractalmeasure.results.picture import Pixels
 from fractalmeasure.tiling.bits import shape_in_words
 

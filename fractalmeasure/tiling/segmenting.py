@@ -9,10 +9,10 @@ import numpy as np
 from fractalmeasure.diagnostics import shapes
 from fractalmeasure.diagnostics.case import Case
 from fractalmeasure.errors import ImageError
-from fractalmeasure.estimators.box.dilation import Words
 from fractalmeasure.io.no_data import mark_undeclared
 from fractalmeasure.io.normalising import tidy
 from fractalmeasure.io.windows.access import Window
+from fractalmeasure.morphology.bits import Words
 from fractalmeasure.results.notice import Notice, without
 from fractalmeasure.results.picture import Picture
 from fractalmeasure.results.segmentation import Segmentation, warned
@@ -39,6 +39,8 @@ class TiledMask:
 
     pixels: Windowed
     background: Callable[[Window], Words]
+    # None where every pixel was observed.
+    valid: Windowed | None
     sample: Picture
     found: Segmentation
 
@@ -82,8 +84,11 @@ class TileSegmenter:
             "dark": (survey.read_dark, survey.read_light),
             "non-background": (survey.read_valid, survey.gaps.read),
         }.get(found.foreground, (survey.read_light, survey.read_dark))
+        pixels = Windowed(read_object, survey.shape, self._workers, self._files)
+        is_whole = survey.gaps.is_empty or found.foreground == "non-background"
         return TiledMask(
-            pixels=Windowed(read_object, survey.shape, self._workers, self._files),
+            pixels=pixels,
+            valid=None if is_whole else replace(pixels, read=survey.read_valid),
             background=read_background,
             sample=sample,
             found=warned(found, *self._diagnose(survey, found)),

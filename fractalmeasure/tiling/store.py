@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fractalmeasure.errors import FractalMeasureError
-from fractalmeasure.estimators.box.dilation import Words
 from fractalmeasure.io.windows.access import Window
+from fractalmeasure.morphology.bits import Words
 from fractalmeasure.tiling import bits, grid
 
 # A window is read in whole bricks. Smaller ones would waste less, but cost more calls.

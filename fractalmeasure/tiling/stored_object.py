@@ -11,16 +11,11 @@ from numpy.typing import NDArray
 from fractalmeasure.aliases import Floats, Integers, Mask
 from fractalmeasure.estimators.box import lattice
 from fractalmeasure.estimators.box.clearances import count_narrow
-from fractalmeasure.estimators.box.dilation import Words, as_cuboids
-from fractalmeasure.estimators.box.packed import (
-    PackedMask,
-    PackedObject,
-    bits_at,
-    count_bits,
-    unpack,
-)
+from fractalmeasure.estimators.box.dilation import as_cuboids
+from fractalmeasure.estimators.box.packed import PackedMask, PackedObject, bits_at
 from fractalmeasure.estimators.geometry import diameter, outermost
 from fractalmeasure.io.windows.access import Window
+from fractalmeasure.morphology.bits import Words, unpack
 from fractalmeasure.tiling import bits, grid
 from fractalmeasure.tiling.clearance_store import ClearanceStore
 from fractalmeasure.tiling.store import Brick
@@ -37,10 +32,7 @@ class _Extent:
     corner_pixels: Floats  # one row an axis
 
     def joined(self, other: "_Extent", sides: Floats) -> "_Extent":
-        box = tuple(
-            slice(min(ours.start, theirs.start), max(ours.stop, theirs.stop))
-            for ours, theirs in zip(self.box, other.box, strict=True)
-        )
+        box = grid.joined(self.box, other.box)
         corners = _outermost(np.hstack([self.corner_pixels, other.corner_pixels]), sides)
         return _Extent(area=self.area + other.area, box=box, corner_pixels=corners)
 
@@ -117,8 +109,7 @@ class StoredObject(PackedObject):
         return self._image.shape
 
     def area_within(self, window: Window) -> int:
-        part = self._image.within(window)
-        return sum(count for _, count in part.each(lambda each: count_bits(part.read(each))))
+        return self._image.within(window).area()
 
     def diameter(self, sides: Floats) -> float:
         return diameter(self._extent.corner_pixels * sides[:, None])

@@ -7,8 +7,8 @@ import numpy as np
 
 from fractalmeasure.aliases import Integers
 from fractalmeasure.errors import ImageError
-from fractalmeasure.estimators.box.dilation import Words
 from fractalmeasure.io.windows.access import Window
+from fractalmeasure.morphology.bits import Words
 from fractalmeasure.morphology.histogram import Histogram
 from fractalmeasure.results.picture import ARRAY_FIELDS, Picture, Pixels
 from fractalmeasure.tiling import bits, grid

@@ -5,8 +5,9 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from fractalmeasure.estimators.box.dilation import Words
+from fractalmeasure.estimators.box.packed import count_bits
 from fractalmeasure.io.windows.access import Window
+from fractalmeasure.morphology.bits import Words
 from fractalmeasure.tiling import bits, grid
 from fractalmeasure.tiling.running import Workers
 from fractalmeasure.tiling.store import BitStore, to_bricks
@@ -34,6 +35,9 @@ class Windowed:
         memory = _BYTES_A_PIXEL * WINDOW_PIXELS[len(self.shape)]
         return self.workers.each(function, counting_windows(self.shape), memory=memory)
 
+    def area(self) -> int:
+        return sum(count for _, count in self.each(lambda window: count_bits(self.read(window))))
+
     def within(self, box: Window) -> "Windowed":
         def read(window: Window) -> Words:
             return self.read(grid.moved(window, grid.corner_of(box)))
@@ -44,13 +48,8 @@ class Windowed:
         """Return the pixels that share a face with the background. The frame is none."""
 
         def read(window: Window) -> Words:
-            around = tuple(
-                slice(max(span.start - 1, 0), min(span.stop + 1, length))
-                for span, length in zip(window, self.shape, strict=True)
-            )
-            touched = bits.blank(grid.shape_of(window))
-            corner = grid.corner_of(grid.moved(around, grid.corner_of(window), -1))
-            bits.paste(touched, bits.beside(background(around)), corner)
+            around = grid.grown(window, 1, self.shape)
+            touched = bits.cut(bits.beside(background(around)), around, window)
             touched &= self.read(window)
             return touched
 

@@ -13,8 +13,11 @@ STANDINGS = {True: "left out", False: "familiar"}
 
 
 def with_errors(results: pd.DataFrame) -> pd.DataFrame:
-    """Return the rows that have both a true and a measured dimension, with their comparison."""
-    known = results.dropna(subset=["true_dimension", "dimension"])
+    """Return the measured rows that have a true dimension, with their comparison.
+
+    A fractal that was denied a dimension has no error, but its interval does not hold.
+    """
+    known = results.dropna(subset=["true_dimension", "verdict"])
     return known.assign(
         difference=known.dimension - known.true_dimension,
         plain_difference=known.plain_dimension - known.true_dimension,

@@ -34,7 +34,7 @@ def _checks(setting: str, method: str, standing: str, rows: pd.DataFrame) -> Ite
         return partial(Check, analysis=method, reference=reference, true=0.0)
 
     is_default = (setting, method) == _DEFAULT
-    failures = float(rows.dimension.isna().sum())
+    failures = float(rows.verdict.isna().sum())
     yield about(len(rows), "images")(
         quantity="failed to give a number", measured=failures, tolerance=0
     )

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import asdict, replace
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,9 +11,15 @@ import numpy as np
 from fractalmeasure.aliases import Mask
 from fractalmeasure.diagnostics.overlaps import most_telling
 from fractalmeasure.errors import FractalMeasureError, ImageError, OptionError
+from fractalmeasure.estimators.blocks import BlockCounter, Blocks, count_blocks
+from fractalmeasure.estimators.framing import Framing, Window
+from fractalmeasure.estimators.geometry import pixel_sides
 from fractalmeasure.estimators.methods import METHODS, Method
-from fractalmeasure.fitting.scaling import fit_scaling
-from fractalmeasure.morphology.parts import take_part
+from fractalmeasure.estimators.sample import Sample
+from fractalmeasure.fitting.scaling import fit_curve
+from fractalmeasure.fitting.slope import slope_error
+from fractalmeasure.fitting.verdicts import Judgement
+from fractalmeasure.morphology.bounds import bounding_box
 from fractalmeasure.results.curve import ScalingCurve
 from fractalmeasure.results.estimate import Estimate, Evidence
 from fractalmeasure.results.fit import Fit, Verdict
@@ -21,8 +27,9 @@ from fractalmeasure.results.notice import Notice, codes_of, without
 from fractalmeasure.segmentation.binarising import Segmentation, binarise, heights_of
 from fractalmeasure.workflows.geometry import MEASURED_ON_THE_GROUND, count_picture, walks_vertices
 from fractalmeasure.workflows.large_images import Loaded, sizes_to_count
-from fractalmeasure.workflows.points import point_curve, sampling_warnings
-from fractalmeasure.workflows.sensitivity import MaskRange, PlausibleMasks
+from fractalmeasure.workflows.points import point_counter, point_curve, sampling_warnings
+from fractalmeasure.workflows.sampling import block_counter, sample_for
+from fractalmeasure.workflows.sensitivity import PlausibleMasks
 from fractalmeasure.workflows.settings import Settings
 
 if TYPE_CHECKING:
@@ -31,9 +38,10 @@ if TYPE_CHECKING:
 # An object with a solid part that measures this far below a solid is not solid as a whole.
 _FAR_FROM_SOLID = 0.15
 _FEWEST_PIXELS = 16
-_NO_OBJECT_FOUND = (
+_NO_OBJECT_FOUND = Judgement(
+    Verdict.NO_POWER_LAW,
     "no object stands out from the background, so the number describes only where the threshold "
-    "happened to cut"
+    "happened to cut",
 )
 
 
@@ -92,33 +100,32 @@ class _Subject:
         return binarise(self._picture, self._settings.masking)
 
     @cached_property
+    def _sample(self) -> Sample:
+        found = self._segmentation
+        return sample_for(self._picture, self._settings, found.mask, found.region)
+
+    @cached_property
     def _plausible(self) -> PlausibleMasks:
         return PlausibleMasks(self._segmentation, self._settings.masking)
 
-    def _mask_range(self, method: Method, fit: Fit) -> MaskRange:
-        found = self._segmentation
-
-        def dimension_of(other: Mask) -> float:
-            part = self._part(replace(found, mask=other), method)
-            return self._fit(method, part, found.region).dimension
-
-        return self._plausible.range_of(fit.dimension, dimension_of)
+    @cached_property
+    def _in_pixels(self) -> Settings:
+        return self._settings.in_pixels(self._picture.spacing, self._picture.unit)
 
     def _object(self, method: Method) -> dict[str, Any]:
-        found = self._segmentation
-        mask = self._part(found, method)
+        found, sample = self._segmentation, self._part(self._sample, method)
+        mask = sample.mask
         if not mask.any():
             raise ImageError("the object fills the image, so it has no outline; check --foreground")
-        fit = self._fit(method, mask, found.region)
-        if "no-two-tones" in found.warning_codes:
-            fit = replace(fit, verdict=Verdict.NO_POWER_LAW, explanation=_NO_OBJECT_FOUND)
+        ruling = _NO_OBJECT_FOUND if "no-two-tones" in found.warning_codes else None
+        fit = self._fit(self._curve(method, sample), ruling)
         pixels = (fit.curve and fit.curve.object_pixels) or int(np.count_nonzero(mask))
         if pixels < _FEWEST_PIXELS:
             raise ImageError(
                 f"only {pixels} pixels are there to count, too few to measure; "
                 "use a larger image, or check --foreground and --threshold"
             )
-        moved = self._mask_range(method, fit)
+        moved = self._plausible.range_of(fit, partial(self._fit_other_mask, method))
         doubts = (
             *self._solid_hint(method, fit, mask),
             *moved.warnings,
@@ -126,64 +133,94 @@ class _Subject:
         )
         return {
             **vars(fit),
+            **moved.cells,
+            "slope_error": self._slope_error(method, self._blocks(method, sample, fit)),
+            "extent": sample.framing.extent,
+            "specks_ignored": sample.specks_ignored,
             "warnings": (*found.warnings, *fit.warnings, *doubts),
-            "mask_low": moved.low,
-            "mask_high": moved.high,
             "object_pixels": pixels,
             "foreground": found.foreground,
             "threshold": found.threshold,
-            "evidence": self._evidence(mask, found.region, found.description),
+            "evidence": replace(
+                self._evidence(sample.region, found.description),
+                mask=mask,
+                left_out=found.left_out,
+                specks=sample.specks,
+            ),
         }
+
+    def _fit_other_mask(self, method: Method, mask: Mask) -> Fit:
+        """Another threshold shows the same scene, so it keeps the framing."""
+        other = sample_for(self._picture, self._settings, mask, self._segmentation.region)
+        region = self._sample.region
+        other = replace(self._sample, mask=other.mask if region is None else other.mask & region)
+        return self._fit(self._curve(method, self._part(other, method)))
 
     def _surface(self, method: Method) -> dict[str, Any]:
         heights = heights_of(self._picture, self._settings.masking)
-        fit = self._fit(method, heights.levels, heights.region)
+        levels, region = heights.levels, heights.region
+        fit = self._fit(self._count(method, levels, {"region": region}))
+        counter = block_counter(self._picture, self._in_pixels, method, levels, region)
+        window = Framing.of_field(levels.shape).window if region is None else bounding_box(region)
         return {
             **vars(fit),
+            "slope_error": self._slope_error(method, self._count_blocks(window, fit, counter)),
+            "extent": "field",
+            "specks_ignored": 0,
             "part": "surface",
             "warnings": (*heights.warnings, *fit.warnings),
-            "evidence": self._evidence(None, heights.region, heights.description),
+            "evidence": self._evidence(region, heights.description),
         }
 
-    def _evidence(self, mask: Mask | None, region: Mask | None, description: str) -> Evidence:
+    def _evidence(self, region: Mask | None, description: str) -> Evidence:
         return Evidence(
             picture=self._picture,
             crop=self._settings.masking.crop,
-            mask=mask,
+            mask=None,
             region=region,
             description=description,
-            left_out=None if mask is None else self._segmentation.left_out,
             corner=self._page.corner,
             reduction=self._page.tiled.reduction if self._page.tiled else 1,
         )
 
-    def _part(self, found: Segmentation, method: Method) -> Mask:
+    def _part(self, sample: Sample, method: Method) -> Sample:
         part = self._settings.counting.part
-        if method.measures == "coast" and part == "outline":
-            return found.mask
-        return take_part(found.mask, part, found.region)
+        return sample if method.measures == "coast" and part == "outline" else sample.part(part)
 
-    def _fit(self, method: Method, array: Any, region: Mask | None) -> Fit:
-        settings = self._settings.in_pixels(self._picture.spacing, self._picture.unit)
-        sizes, fitting = settings.counting.sizes, settings.fitting
-        if sizes is not None and fitting.min_size is None:
-            fitting = replace(fitting, min_size=sizes[0])
-        return fit_scaling(self._curve(method, array, region, settings), **asdict(fitting))
+    def _fit(self, curve: ScalingCurve, ruling: Judgement | None = None) -> Fit:
+        return fit_curve(curve, self._in_pixels.fit_options(), ruling)
 
-    def _curve(
-        self, method: Method, array: Any, region: Mask | None, settings: Settings
-    ) -> ScalingCurve:
-        picture = self._picture
+    def _curve(self, method: Method, sample: Sample) -> ScalingCurve:
         offered = {
-            "grid": settings.counting.grid,
+            "grid": self._settings.counting.grid,
             "centre": self._centre(),
-            "spacing": picture.spacing if array.ndim == 3 else None,
-            "region": region,
+            "spacing": self._picture.spacing if sample.mask.ndim == 3 else None,
+            "region": sample.region,
+            "extent": sample.framing,
         }
-        sizes = sizes_to_count(settings, array.shape)
         return point_curve(
-            picture, array, method, centre=offered["centre"], settings=settings
-        ) or count_picture(picture, settings, method, array, sizes, offered)
+            self._picture, sample, method, centre=self._centre(), settings=self._in_pixels
+        ) or self._count(method, sample.mask, offered)
+
+    def _count(self, method: Method, array: Any, offered: dict[str, Any]) -> ScalingCurve:
+        sizes = sizes_to_count(self._in_pixels, array.shape)
+        return count_picture(self._picture, self._in_pixels, method, array, sizes, offered)
+
+    def _blocks(self, method: Method, sample: Sample, fit: Fit) -> Blocks:
+        picture, settings, mask = self._picture, self._in_pixels, sample.mask
+        counter = point_counter(picture, mask, method, settings)
+        counter = counter or block_counter(picture, settings, method, mask, sample.region)
+        return self._count_blocks(sample.framing.sampled(bounding_box(mask)), fit, counter)
+
+    def _count_blocks(self, window: Window, fit: Fit, counter: BlockCounter) -> Blocks:
+        if not self._settings.wants_slope_error:
+            return []
+        sides = pixel_sides(self._picture.spacing, len(window))
+        return count_blocks(window, sides, fit.slope_min_size, fit.slope_max_size, counter)
+
+    def _slope_error(self, method: Method, blocks: Blocks) -> float:
+        is_centred = "centre" in method.keywords and self._settings.counting.centre != "all"
+        return slope_error(blocks, one_centre=is_centred)
 
     def _centre(self) -> Any:
         """Users give a centre in the whole image, and the estimator sees only the crop."""
@@ -195,9 +232,10 @@ class _Subject:
     def _solid_hint(self, method: Method, fit: Fit, mask: Mask) -> tuple[Notice, ...]:
         if method.measures != "set" or self._settings.counting.part != "set" or mask.ndim == 1:
             return ()
-        if fit.dimension < mask.ndim - 0.09 and not (fit.curve and fit.curve.solidity > 0.5):
+        dimension = fit.dimension if fit.has_dimension else fit.plain_dimension
+        if dimension < mask.ndim - 0.09 and not (fit.curve and fit.curve.solidity > 0.5):
             return ()
-        if fit.dimension < mask.ndim - _FAR_FROM_SOLID:
+        if dimension < mask.ndim - _FAR_FROM_SOLID:
             text = (
                 "the object has a solid part, which pulls the dimension of the rest towards "
                 f"{mask.ndim}; leave that part out with --roi, or use --part outline or skeleton"
@@ -219,14 +257,22 @@ class _TiledSubject(_Subject):
         super().__init__(page)
         self._tiled = tiled
         self._segmentation = tiled.found
+        self._sample = Sample(
+            mask=tiled.found.mask,
+            region=tiled.found.region,
+            framing=tiled.framing,
+            specks=tiled.specks,
+            specks_ignored=tiled.specks_ignored,
+        )
 
     def methods(self) -> tuple[str, ...]:
         return ("box",)
 
-    def _part(self, found: Segmentation, method: Method) -> Mask:
-        return found.mask
+    def _part(self, sample: Sample, method: Method) -> Sample:
+        return sample
 
-    def _curve(
-        self, method: Method, array: Any, region: Mask | None, settings: Settings
-    ) -> ScalingCurve:
+    def _curve(self, method: Method, sample: Sample) -> ScalingCurve:
         return self._tiled.curve
+
+    def _blocks(self, method: Method, sample: Sample, fit: Fit) -> Blocks:
+        return self._tiled.blocks

@@ -35,6 +35,7 @@ _COUNTED_AS_SQUARE = Notice(
 _TURNS = np.radians([-33.75, -11.25, 11.25, 33.75])
 # A fit starts at the first size beyond this many grains.
 _GRAINS_TO_START = 1.75
+_ROUNDING = 1e-3
 
 
 def count_picture(
@@ -115,7 +116,8 @@ def _count_geometry(
     counting = settings.counting
     if walks_vertices(geometry, settings, method):
         return _walk_vertices(geometry, sizes)
-    if _is_about_the_drawing(settings):
+    # A field's edge runs along the axes of the drawing, so it is not turned.
+    if _is_about_the_drawing(settings) or ("extent" in keywords and keywords["extent"].weight):
         return method.load()(mask, sizes, **keywords)
     part = "set" if method.measures == "coast" and counting.part == "outline" else counting.part
     return _mean([method.load()(pose, sizes, **keywords) for pose in _poses(geometry, part)])
@@ -171,6 +173,7 @@ def _mean(curves: list[ScalingCurve]) -> ScalingCurve:
         values=mean_of("values"),
         lengths=None if curves[0].lengths is None else mean_of("lengths"),
         extent=float(np.mean([curve.extent for curve in curves])),
+        fit_limit=min(curve.fit_limit for curve in curves),
         solidity=float(np.mean([curve.solidity for curve in curves])),
         object_pixels=None,
     )
@@ -202,13 +205,22 @@ def _count_resampled(
     factor = side / min(spacing)
     if keywords.get("region") is not None:
         keywords = {**keywords, "region": _resampled(keywords["region"], spacing, side)}
+    resampled = _resampled(array, spacing, side)
+    if framing := keywords.get("extent"):
+        zooms = np.divide(resampled.shape, array.shape)
+        ends = [
+            (span.start * z, span.stop * z) for span, z in zip(framing.window, zooms, strict=True)
+        ]
+        window = tuple(slice(math.ceil(low - 0.5), math.ceil(high - 0.5)) for low, high in ends)
+        keywords = {**keywords, "extent": replace(framing, window=window)}
     if sizes is not None:
         sizes = np.unique(np.maximum(np.rint(np.divide(sizes, factor)), 1))
-    curve = method.load()(_resampled(array, spacing, side), sizes, **keywords)
+    curve = method.load()(resampled, sizes, **keywords)
     return replace(
         curve,
         sizes=np.round(curve.sizes * factor, 3),
         extent=curve.extent * factor,
+        fit_limit=curve.fit_limit * factor + _ROUNDING,
         grain=max(spacing) / min(spacing),
         object_pixels=None,
     )

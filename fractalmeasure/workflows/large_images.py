@@ -9,6 +9,7 @@ import numpy as np
 
 from fractalmeasure.errors import ImageError
 from fractalmeasure.estimators.geometry import Sizes, size_ladder
+from fractalmeasure.fitting.options import FitOptions
 from fractalmeasure.io.normalising import tidy
 from fractalmeasure.io.options import DEFAULT_MAX_PIXELS
 from fractalmeasure.io.reading import OpenPage, open_pages
@@ -34,7 +35,7 @@ _WORKING_BYTES_A_PIXEL = 8
 _TILED_OPTIONS = {
     *("page", "volume", "nodata", "pixel_size", "max_pixels"),
     *("foreground", "threshold", "channel", "colour", "tolerance", "label", "crop"),
-    *("part", "sizes"),
+    *("part", "sizes", "extent", "keep_specks"),
 }
 _WHAT_TILES_CAN_DO = (
     "--method box of the set or its outline can, with a global --threshold, --label or --colour"
@@ -178,13 +179,16 @@ def _count(
 ) -> "TiledCount":
     from fractalmeasure.tiling.counting import count_in_tiles
 
-    def sizes_for(picture: Picture) -> Sizes:
-        return sizes_to_count(settings.in_pixels(picture.spacing, picture.unit), tiles.shape)
+    def sizes_for(picture: Picture) -> tuple[Sizes, FitOptions]:
+        own = settings.in_pixels(picture.spacing, picture.unit)
+        return sizes_to_count(own, tiles.shape), own.fit_options()
 
     return count_in_tiles(
         tiles,
         settings.masking,
         part=settings.counting.part,
+        extent=settings.counting.extent,
+        keep_specks=settings.counting.keep_specks,
         sizes_for=sizes_for,
         run=run,
         is_last_resort=is_last_resort,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from fractalmeasure.errors import OptionError
-from fractalmeasure.estimators.methods import GRIDS, MASK_METHODS, METHODS
+from fractalmeasure.estimators.methods import EXTENTS, GRIDS, MASK_METHODS, METHODS
 from fractalmeasure.fitting.options import FitKeywords, FitOptions
 from fractalmeasure.io.options import ReadKeywords, ReadOptions
 from fractalmeasure.options import values
@@ -29,6 +29,13 @@ class PartKeywords(ImageKeywords, total=False):
     part: Part
 
 
+class SampleKeywords(PartKeywords, total=False):
+    """The options of the functions that measure an image as one sample."""
+
+    extent: Literal["auto", "object", "field"]
+    keep_specks: bool
+
+
 class SizeKeywords(FitKeywords, total=False):
     sizes: str | Sequence[float | str] | None
 
@@ -43,7 +50,7 @@ class CountKeywords(GridKeywords, total=False):
     preset: Literal["imagej"] | None
 
 
-class MeasureKeywords(PartKeywords, CountKeywords, total=False):
+class MeasureKeywords(SampleKeywords, CountKeywords, total=False):
     """The options of `measure` and `batch`, beside `method` and `page`."""
 
 
@@ -90,6 +97,15 @@ class CountOptions(OptionGroup):
         Section.EVERYDAY,
         choices=PARTS,
     )
+    extent: str = option(
+        "auto",
+        "A whole object on an empty ground, or a field cut from something that goes on.",
+        Section.FITTING,
+        choices=EXTENTS,
+    )
+    keep_specks: bool = option(
+        False, "Count stray specks too. By default they are set aside.", Section.CLEANING
+    )
     sizes: Any = option(
         None,
         "Count and fit exactly these sizes: in pixels, or with a unit, as in 2,4,8um.",
@@ -116,7 +132,13 @@ class CountOptions(OptionGroup):
         self._store(
             part=values.choice("--part", self.part, PARTS),
             grid=values.choice("--grid", self.grid, GRIDS),
+            extent=values.choice("--extent", self.extent, EXTENTS),
         )
+        if self.extent == "field" and self.grid != "all":
+            raise OptionError(
+                "one grid cannot be corrected for the edge of a field; "
+                "leave out --extent field, or --grid and --preset"
+            )
         if self.sizes is not None:
             sizes = set(values.numbers(self.sizes))
             if len(sizes) < 2 or not all(size >= 1 and size.is_integer() for size in sizes):

@@ -1,11 +1,15 @@
 """Sending a list of points to the estimators that count on its coordinates."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fractalmeasure.aliases import Mask
+from fractalmeasure.aliases import Floats, Mask
+from fractalmeasure.estimators.blocks import BlockCounter
+from fractalmeasure.estimators.framing import Window
 from fractalmeasure.estimators.methods import METHODS, Method
+from fractalmeasure.estimators.sample import Sample
 from fractalmeasure.io.tables.lattices import occupancies
 from fractalmeasure.results.curve import ScalingCurve
 from fractalmeasure.results.fit import Fit
@@ -31,21 +35,50 @@ def points_of(picture: Picture, mask: Mask, settings: Settings) -> PointCloud | 
 
 
 def point_curve(
-    picture: Picture, mask: Mask, method: Method, *, centre: Any, settings: Settings
+    picture: Picture, sample: Sample, method: Method, *, centre: Any, settings: Settings
 ) -> ScalingCurve | None:
     """Return None unless this is a mass method, and the mask is of a list of points."""
-    if method not in _SHAPES or (cloud := points_of(picture, mask, settings)) is None:
+    if method not in _SHAPES or (cloud := points_of(picture, sample.mask, settings)) is None:
         return None
     from fractalmeasure.estimators.points.mass import count_points
 
-    return count_points(
+    weight = sample.framing.weight
+    curve = count_points(
         cloud,
         _SHAPES[method],
         settings.counting.sizes,
         largest=settings.fitting.max_size,
         centre=centre,
         spacing=picture.spacing,
+        chords=_chords(sample) / weight if weight else None,
     )
+    return replace(curve, field_weight=weight)
+
+
+def point_counter(
+    picture: Picture, mask: Mask, method: Method, settings: Settings
+) -> BlockCounter | None:
+    """Return what counts the points in any block, where `point_curve` counts them all."""
+    if method not in _SHAPES or (cloud := points_of(picture, mask, settings)) is None:
+        return None
+    from fractalmeasure.estimators.points.mass import count_points
+
+    def count(block: Window, sizes: Floats) -> tuple[ScalingCurve, float]:
+        inside = cloud.within(block, mask.shape)
+        centre = "all" if settings.counting.centre == "all" else "centroid"
+        curve = count_points(inside, _SHAPES[method], sizes, centre=centre, spacing=picture.spacing)
+        return curve, len(inside.positions)
+
+    return count
+
+
+def _chords(sample: Sample) -> Floats:
+    """Return the mean length of the observed runs along each axis."""
+    if sample.region is None:
+        return np.array(sample.mask.shape, float)
+    region = sample.region
+    ends = [np.diff(region, axis=axis, prepend=False, append=False) for axis in range(region.ndim)]
+    return 2 * np.count_nonzero(region) / np.array([np.count_nonzero(each) for each in ends])
 
 
 def sampling_warnings(

@@ -1,12 +1,13 @@
-"""How far a dimension moves over the masks that a photograph could as well have given."""
+"""How far the numbers move over the masks that a photograph could as well have given."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from fractalmeasure.aliases import Mask
 from fractalmeasure.errors import ImageError
 from fractalmeasure.morphology.histogram import Histogram
 from fractalmeasure.morphology.levels import beyond
+from fractalmeasure.results.fit import Fit
 from fractalmeasure.results.notice import Notice
 from fractalmeasure.results.segmentation import Segmentation
 from fractalmeasure.segmentation.cleaning import clean
@@ -17,15 +18,14 @@ _NUDGE = 0.25
 _GREATEST_CHANGE = 0.06
 # A subject's mask is always in some doubt, which its range states; this much is unusual.
 _GREATEST_SCORED_CHANGE = 0.15
-_REMEDY = "`fractalmeasure thresholds` plots the dimension against --threshold"
+_REMEDY = "`fractalmeasure thresholds` plots the slope against --threshold"
 
 
 @dataclass(frozen=True)
 class MaskRange:
-    """The lowest and highest dimension over the plausible masks; None if the mask is exact."""
+    """The columns for the lowest and highest numbers over the plausible masks, where they exist."""
 
-    low: float | None = None
-    high: float | None = None
+    cells: dict[str, float] = field(default_factory=dict)
     warnings: tuple[Notice, ...] = ()
 
 
@@ -54,24 +54,30 @@ class PlausibleMasks:
         masks = {"a more generous": generous | found.mask, "a stricter": strict & found.mask}
         self._masks = {name: clean(mask, found.region, options)[0] for name, mask in masks.items()}
 
-    def range_of(self, dimension: float, measure: Callable[[Mask], float]) -> MaskRange:
-        """Measure each mask as the one found, which gave `dimension`, was measured."""
-        dimensions = [dimension]
+    def range_of(self, found: Fit, measure: Callable[[Mask], Fit]) -> MaskRange:
+        """Measure each mask as the one found was measured."""
+        fits = [found]
         for name, mask in self._masks.items():
             try:
                 if not mask.any():
                     raise ImageError("the mask is empty")
-                dimensions.append(measure(mask))
+                fits.append(measure(mask))
             except ImageError:
                 text = f"at {name} threshold too little is left to measure; {_REMEDY}"
                 return MaskRange(warnings=(Notice("threshold-sensitive", text),))
         if not self._masks:
             return MaskRange()
-        low, high = min(dimensions), max(dimensions)
-        if high - low <= self._tolerated:
-            return MaskRange(low, high)
-        text = (
-            f"the dimension hangs on the threshold: plausible masks give {low:.2f} to {high:.2f}; "
-            f"{_REMEDY}"
-        )
-        return MaskRange(low, high, (Notice("threshold-sensitive", text),))
+        slopes = [fit.slope for fit in fits]
+        cells = {"slope_mask_low": min(slopes), "slope_mask_high": max(slopes)}
+        name, values = "slope", slopes
+        if found.has_dimension:
+            name, values = "dimension", [fit.dimension for fit in fits if fit.has_dimension]
+            cells |= {"mask_low": min(values), "mask_high": max(values)}
+        if len(values) < len(fits):
+            change = "a plausible mask follows no power law"
+        elif max(values) - min(values) > self._tolerated:
+            change = f"plausible masks give {min(values):.2f} to {max(values):.2f}"
+        else:
+            return MaskRange(cells)
+        text = f"the {name} hangs on the threshold: {change}; {_REMEDY}"
+        return MaskRange(cells, (Notice("threshold-sensitive", text),))

@@ -20,6 +20,7 @@ from fractalmeasure.workflows.real_sizes import RealSizes
 _MASK_ONLY = (
     *("part", "threshold", "subject", "model", "colour", "label"),
     *("nodata_as_background", "shared_threshold", "despeckle", "fill_holes", "largest"),
+    *("extent", "keep_specks"),
 )
 
 
@@ -33,6 +34,8 @@ class Settings:
     counting: CountOptions = field(default_factory=CountOptions)
     fitting: FitOptions = field(default_factory=FitOptions)
     real_sizes: RealSizes = field(default_factory=RealSizes)
+    # It costs a second count, which the analyses of many masks do not report.
+    wants_slope_error: bool = True
 
     @classmethod
     def from_keywords(cls, **keywords: Any) -> "Settings":
@@ -100,6 +103,16 @@ class Settings:
         except OptionError as error:  # another picture's scale may suit them
             raise ImageError(f"in its pixels, {error.cause}") from error
         return replace(self, counting=counting, fitting=fitting, real_sizes=RealSizes())
+
+    def fit_options(self) -> FitOptions:
+        """Return the fit's options, in which listed sizes are all fitted."""
+        sizes, fitting = self.counting.sizes, self.fitting
+        if sizes is None:
+            return fitting
+        smallest = fitting.min_size or sizes[0]
+        # Boxes of oblong voxels may come out a little larger than was asked for.
+        largest = fitting.max_size or 2 * max(sizes[-1], smallest)
+        return replace(fitting, min_size=smallest, max_size=largest)
 
     def _refuse_idle_options(self) -> None:
         """An option that no chosen method reads would be recorded as if it had been used."""

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 from fractalmeasure import take_part
 from fractalmeasure.estimators.box import lattice
-from fractalmeasure.estimators.box.packed import PackedMask, pack, unpack
+from fractalmeasure.estimators.box.packed import PackedMask
+from fractalmeasure.morphology.bits import pack, unpack
 from fractalmeasure.tiling import grid, levels_kernel, wide_boxes
 from fractalmeasure.tiling.running import TileRun, Workers
 from fractalmeasure.tiling.store import BitStore, to_bricks

@@ -121,14 +121,20 @@ class MapAnalyser(Analyser, MapOptions):
             warnings = heights.warnings + two_level_warning(
                 unit_heights(array, region)[0], "sandbox"
             )
-            origin = {"evidence": evidence, "warnings": warnings}
+            origin = {"evidence": evidence, "warnings": warnings, "extent": "field"}
         if min(array.shape) < self.window:
             raise ImageError(
                 f"the image is only {min(array.shape)} px across, less than the window; "
                 f"lower --window ({self.window})"
             )
-        mapper = map_mass_dimension if self.method == "sandbox" else map_surface_dimension
-        values = mapper(array, self.window, sizes, region)
+        if self.method == "variogram":
+            values = map_surface_dimension(array, self.window, sizes, region)
+        elif origin["extent"] == "field":
+            values = map_mass_dimension(array, self.window, sizes, region)
+        else:  # the ground goes on beyond the frame, so every pixel's squares can be counted
+            margin = int(sizes[-1]) // 2
+            values = map_mass_dimension(np.pad(array, margin), self.window, sizes, None)
+            values = values[tuple(slice(margin, margin + length) for length in array.shape)]
         if region is not None:
             values[~region] = np.nan
 

@@ -5,10 +5,10 @@ from typing import Literal
 
 from fractalmeasure.fitting.options import WindowKeywords
 from fractalmeasure.options.definition import OptionGroup, Section, option
-from fractalmeasure.workflows.options import MEASURE_GROUPS, PartKeywords
+from fractalmeasure.workflows.options import MEASURE_GROUPS, SampleKeywords
 
 
-class MapKeywords(PartKeywords, WindowKeywords, total=False):
+class MapKeywords(SampleKeywords, WindowKeywords, total=False):
     method: Literal["sandbox", "variogram"]
     window: int
 

@@ -42,7 +42,7 @@ class DimensionMap(Result):
 
     FACTS = (
         *("mean", "sd", "low", "median", "high", "coverage"),
-        *("method", "window", "min_size", "max_size"),
+        *("method", "window", "min_size", "max_size", "extent", "specks_ignored"),
     )
 
     values: NDArray[np.float32] = field(repr=False)

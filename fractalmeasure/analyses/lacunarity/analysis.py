@@ -11,10 +11,14 @@ from fractalmeasure.analyses.lacunarity.gliding_box import glide_boxes
 from fractalmeasure.analyses.lacunarity.options import GROUPS, LacunarityKeywords, LacunarityOptions
 from fractalmeasure.analyses.lacunarity.result import Lacunarity
 from fractalmeasure.analyses.lacunarity.scaling import gliding_extent, gliding_law
-from fractalmeasure.analyses.mass import check_mass, weigh
+from fractalmeasure.analyses.mass import Mass, check_mass, weigh
 from fractalmeasure.errors import ImageError, OptionError
-from fractalmeasure.estimators.geometry import bounding_box
+from fractalmeasure.estimators.framing import Framing, Window
+from fractalmeasure.estimators.geometry import sizes_and_limit
+from fractalmeasure.estimators.windows import window_ladder
 from fractalmeasure.fitting.scaling import fit_scaling
+from fractalmeasure.fitting.slope import slope_range
+from fractalmeasure.morphology.bounds import bounding_box
 from fractalmeasure.options.signatures import spelled_out
 from fractalmeasure.options.types import ImageLike
 from fractalmeasure.results.curve import ScalingCurve
@@ -37,8 +41,7 @@ def lacunarity(
     """Measure how unevenly the mass is spread, in boxes of growing side.
 
     Λ is the mean square of a box's mass over its squared mean, taken over every position of the
-    box inside the image. It is 1 for an even fill. It rises with an empty margin, so compare
-    only images that are framed alike, over the same sizes.
+    box inside a field, or inside a whole object's bounding box. It is 1 for an even fill.
 
     Parameters
     ----------
@@ -76,23 +79,24 @@ class LacunarityAnalyser(Analyser, LacunarityOptions):
 
     def _check(self) -> None:
         object.__setattr__(self, "mass", check_mass(self.mass, ("auto", "mask", "grey")))
-        if self.within not in ("image", "object"):
-            raise OptionError(f"--within must be image or object; got {self.within!r}")
+        if self.within not in ("auto", "image", "object"):
+            raise OptionError(f"--within must be auto, image or object; got {self.within!r}")
 
     def analyse(self, picture: Picture) -> dict[str, Any]:
         mass = weigh(picture, self.settings, "points" if self.mass == "auto" else self.mass)
-        values, region = mass.values, mass.region
-        if self.within == "object":
-            box = bounding_box(values > 0)
-            values, region = values[box], None if region is None else region[box]
+        box = self._window(mass)
+        values, region = mass.values[box], None if mass.region is None else mass.region[box]
         # A line of pixels that was saved as an image has one axis to glide along.
         values, region = values.squeeze(), None if region is None else region.squeeze()
-        wanted = sizes_to_count(self.settings, min(values.shape))
+        wanted, side = sizes_to_count(self.settings, min(values.shape)), min(values.shape)
+        wanted = (
+            sizes_and_limit(None, side / 2, side, window_ladder)[0] if wanted is None else wanted
+        )
         sizes, found = glide_boxes(values, wanted, region=region)
         single = glide_boxes(values, [1], region=region)[1][0]
 
-        fitting = self.settings.fitting
-        kept = (sizes >= (fitting.min_size or 0)) & (sizes <= (fitting.max_size or np.inf))
+        smallest, largest = slope_range(1, self.settings.fit_options())
+        kept = (sizes >= smallest) & (sizes <= largest)
         if not kept.any():
             raise ImageError(f"no box above {sizes[-1]:g} px was counted; lower --min-size")
         warnings = mass.origin["warnings"]
@@ -114,6 +118,19 @@ class LacunarityAnalyser(Analyser, LacunarityOptions):
             "density": np.count_nonzero(values) / pixels,
             "warnings": warnings,
         }
+
+    def _window(self, mass: Mass) -> Window:
+        """An object that just reaches the frame gets a window between its own box and the frame."""
+        if self.within == "image":
+            return Framing.of_field(mass.values.shape).window
+        weight = mass.framing.weight * (self.within == "auto")
+        return tuple(
+            slice(
+                own.start - round(weight * (own.start - frame.start)),
+                own.stop + round(weight * (frame.stop - own.stop)),
+            )
+            for own, frame in zip(bounding_box(mass.values > 0), mass.framing.window, strict=True)
+        )
 
     def _fit(self, sizes: Floats, found: Floats, support: np.ndarray) -> dict[str, Any]:
         law, extent = gliding_law(support.ndim), gliding_extent(support)

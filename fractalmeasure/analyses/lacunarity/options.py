@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from typing import Literal
 
 from fractalmeasure.options.definition import OptionGroup, Section, option
-from fractalmeasure.workflows.options import MEASURE_GROUPS, PartKeywords, SizeKeywords
+from fractalmeasure.workflows.options import MEASURE_GROUPS, SampleKeywords, SizeKeywords
 
 
-class LacunarityKeywords(PartKeywords, SizeKeywords, total=False):
+class LacunarityKeywords(SampleKeywords, SizeKeywords, total=False):
     mass: Literal["auto", "mask", "grey", "gray"]
-    within: Literal["image", "object"]
+    within: Literal["auto", "image", "object"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,10 +23,10 @@ class LacunarityOptions(OptionGroup):
         is_open=True,
     )
     within: str = option(
-        "image",
-        "Glide over the whole image, or the object's bounding box.",
+        "auto",
+        "Glide over the whole image, or the object's bounding box. auto follows --extent.",
         Section.EVERYDAY,
-        choices=("image", "object"),
+        choices=("auto", "image", "object"),
     )
 
 

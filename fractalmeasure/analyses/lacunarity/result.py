@@ -27,7 +27,8 @@ class Lacunarity(Result):
     mean_lacunarity, min_size, max_size
         The geometric mean of Λ over the sizes from `min_size` to `max_size`.
     dimension, ci_low, ci_high, verdict
-        The fit of Λ ∝ size^(D − axes); NaN and None where there are too few sizes.
+        The fit of Λ ∝ size^(D − axes). The numbers are NaN without a power law, and with too
+        few sizes the verdict is None too.
     mass, density
         Whether a "mask" or "grey" levels were weighed, and the share of the pixels with mass.
 
@@ -41,7 +42,7 @@ class Lacunarity(Result):
     SERIES = ("size", "lacunarity", "random")
     FACTS = (
         *("mean_lacunarity", "min_size", "max_size", "dimension", "ci_low", "ci_high", "verdict"),
-        *("mass", "density"),
+        *("mass", "density", "extent", "specks_ignored"),
     )
 
     size: Floats

@@ -49,6 +49,12 @@ class Describer:
         return pixel_sides(self.picture.spacing, len(self.picture.shape))
 
     @cached_property
+    def whole(self) -> Settings:
+        """The settings for one object, which is whole though it fills its box, and has no dirt."""
+        counting = replace(self.settings.counting, extent="object", keep_specks=True)
+        return replace(self.settings, counting=counting, wants_slope_error=False)
+
+    @cached_property
     def pixel_size(self) -> float:
         return min(self.picture.spacing or (1,))
 
@@ -78,7 +84,7 @@ class Describer:
         if (self.sides * lengths).max() < _SHORTEST_FITTED:
             cells["explanation"] = f"under {_SHORTEST_FITTED} px across"
         else:
-            estimate = measure_mask(mask, region, self.picture, self.settings)
+            estimate = measure_mask(mask, region, self.picture, self.whole)
             cells, curve = cells | _fitted(estimate), estimate.curve
         alone = Picture(pixels=mask, valid=region, spacing=self.picture.spacing)
         return cells | self._scaling(alone, curve, cells["hull_span"])
@@ -101,7 +107,7 @@ class Describer:
             alone = feature.alone()
         except ImageError as error:
             return cells | {"explanation": error.cause}
-        (estimate,) = measure_source(alone, _zoomed(self.settings, self._zoom(alone)))
+        (estimate,) = measure_source(alone, _zoomed(self.whole, self._zoom(alone)))
         span = cells.get("hull_span", feature.length)
         return cells | _fitted(estimate) | self._scaling(alone, estimate.curve, span)
 

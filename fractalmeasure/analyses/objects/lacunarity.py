@@ -3,7 +3,7 @@
 import numpy as np
 
 from fractalmeasure.aliases import Floats, Mask
-from fractalmeasure.estimators.geometry import bounding_box
+from fractalmeasure.morphology.bounds import bounding_box
 
 # Boxes grow in equal steps to this share of the bounding box's longest side.
 _LARGEST_SHARE, _SIZES = 0.45, 16

@@ -8,6 +8,7 @@ import numpy as np
 
 from fractalmeasure.aliases import Floats
 from fractalmeasure.errors import ImageError
+from fractalmeasure.estimators.framing import framing_of
 from fractalmeasure.estimators.geometry import pixel_sides, size_ladder
 from fractalmeasure.estimators.methods import METHODS
 from fractalmeasure.morphology.parts import take_part
@@ -68,6 +69,7 @@ class Window:
             "grid": settings.counting.grid,
             "centre": "all",
             "region": alone.valid,
+            "extent": framing_of(mask, None, "object"),
             "spacing": alone.spacing if mask.ndim == 3 else None,
         }
         try:

@@ -1,6 +1,6 @@
 """The multifractal spectrum of a picture."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, Literal, Unpack, overload
 
 import numpy as np
@@ -17,7 +17,8 @@ from fractalmeasure.analyses.spectrum.moments import faint_share, sum_moments
 from fractalmeasure.analyses.spectrum.options import GROUPS, SpectrumKeywords, SpectrumOptions
 from fractalmeasure.analyses.spectrum.result import Spectrum
 from fractalmeasure.errors import OptionError
-from fractalmeasure.fitting.scaling import fit_scaling
+from fractalmeasure.fitting.scaling import fit_curve
+from fractalmeasure.fitting.verdicts import Judgement
 from fractalmeasure.options.signatures import spelled_out
 from fractalmeasure.options.types import ImageLike
 from fractalmeasure.results.fit import Fit, Verdict
@@ -94,17 +95,25 @@ class SpectrumAnalyser(Analyser, SpectrumOptions):
     def analyse(self, picture: Picture) -> dict[str, Any]:
         mass, q = weigh(picture, self.settings, self.mass), np.array(self.q)
         sizes = sizes_to_count(self.settings, max(mass.values.shape))
-        moments = sum_moments(mass.values, q, sizes, self.settings.counting.grid, mass.region)
+        grid = self.settings.counting.grid
+        moments = sum_moments(mass.values, q, sizes, grid, mass.region, framing=mass.framing)
 
-        # Slopes over different windows would not belong to one spectrum.
-        window = asdict(self.settings.fitting)
-        window["min_size"] = window["min_size"] or min(self.settings.counting.sizes or [2])
-        window["max_size"] = max(window["max_size"] or moments.sizes[-1], window["min_size"] + 0.5)
-        fits, alphas, fs = (
-            [fit_scaling(moments.curve(*pair), **window) for pair in zip(table, q, strict=True)]
-            for table in (moments.entropy, moments.rarity, moments.diversity)
+        fitting = self.settings.fit_options()
+        fits = [
+            fit_curve(moments.curve(*pair), fitting)
+            for pair in zip(moments.entropy, q, strict=True)
+        ]
+        # α and f follow from D(q), so they share its verdict.
+        alphas, fs = (
+            [
+                fit_curve(
+                    moments.curve(row, order), fitting, Judgement(Verdict(str(fit.verdict)), "")
+                )
+                for row, order, fit in zip(table, q, fits, strict=True)
+            ]
+            for table in (moments.rarity, moments.diversity)
         )
-        found = gather(fits, "dimension", "ci_low", "ci_high", "verdict")
+        found = gather(fits, "slope", "dimension", "ci_low", "ci_high", "verdict")
         found |= gather(fits, "plain_dimension", "r_squared")
         alpha = np.array([fit.dimension for fit in alphas])
         trusted = _clear_of_rounding(mass, q)
@@ -119,6 +128,8 @@ class SpectrumAnalyser(Analyser, SpectrumOptions):
             "tau": (q - 1) * found["dimension"],
             "alpha": alpha,
             "f": np.array([fit.dimension for fit in fs]),
+            "slope_alpha": np.array([fit.slope for fit in alphas]),
+            "slope_f": np.array([fit.slope for fit in fs]),
             "trusted": trusted,
             "conclusion": conclusion,
             "explanation": explanation,
@@ -127,6 +138,8 @@ class SpectrumAnalyser(Analyser, SpectrumOptions):
             "mass": mass.kind,
             "min_size": fits[0].min_size,
             "max_size": fits[0].max_size,
+            "slope_min_size": fits[0].slope_min_size,
+            "slope_max_size": fits[0].slope_max_size,
             "fits": tuple(fits),
             "masses": mass.values,
             "warnings": (*mass.origin["warnings"], *self._doubts(mass, q, trusted)),
@@ -170,6 +183,9 @@ def _conclude(q: Floats, fits: list[Fit]) -> tuple[str, str]:
     if len(q) < 2 or q[-1] - q[0] < 2:
         return "unclear", "it takes trusted values of q at least 2 apart to tell"
     first, last = fits[0], fits[-1]
+    if not (first.has_dimension and last.has_dimension):
+        course = f"{first.slope:.3f} at q = {q[0]:g} to {last.slope:.3f} at q = {q[-1]:g}"
+        return "unclear", f"the slopes run from {course}, but not every q follows a power law"
     course = (
         f"D(q) runs from {first.dimension:.3f} at q = {q[0]:g} "
         f"to {last.dimension:.3f} at q = {q[-1]:g}"
@@ -179,7 +195,7 @@ def _conclude(q: Floats, fits: list[Fit]) -> tuple[str, str]:
         return "unclear", f"{course}, over too few scales to tell"
     if verdicts.count(Verdict.POWER_LAW) < len(fits) / 2:
         return "unclear", f"{course}, but most q follow no single power law"
-    if np.ptp([fit.dimension for fit in fits]) < _UNIFORM_SPREAD:
+    if np.ptp([fit.dimension for fit in fits if fit.has_dimension]) < _UNIFORM_SPREAD:
         return "uniform", f"{course}, as it may for a fractal of even density"
     if first.dimension < last.dimension:
         return "unclear", f"{course}; a true spectrum never rises, so suspect specks or edges"

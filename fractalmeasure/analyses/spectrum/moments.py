@@ -15,19 +15,25 @@ from numpy.typing import NDArray
 
 from fractalmeasure.aliases import Floats, Mask
 from fractalmeasure.compile_budget import is_worth_compiling
+from fractalmeasure.errors import ImageError
 from fractalmeasure.estimators.box.packed import PackedMask
-from fractalmeasure.estimators.geometry import Sizes, bounding_box, checked_sizes
-from fractalmeasure.estimators.windows import window_ladder, window_sum, window_sums
+from fractalmeasure.estimators.framing import Framing, framing_of
+from fractalmeasure.estimators.geometry import Sizes, sizes_and_limit
+from fractalmeasure.estimators.windows import eroded, window_ladder, window_sum, window_sums
 from fractalmeasure.machine import require_memory
+from fractalmeasure.morphology.bounds import bounding_box
 from fractalmeasure.results.curve import ScalingCurve, ScalingLaw
 
 # A size; each window's mass; and how many boxes of a cover each stands for.
 _Windows: TypeAlias = tuple[int, NDArray[Any], Floats | float]
+# A size, and what gives those two for the tents that stand on some of the pixels.
+_Tents: TypeAlias = tuple[int, Callable[[Mask], tuple[Floats, Floats]]]
 
 # Keeping a float's exponent and 8 bits pools masses within 0.4%, so that every q shares one pass.
 _DROPPED_BITS = 44
 _SMALLEST_GAP = 4
-_BORDER_BLOCKS = 8
+# A tent that fits round a smaller share of a field's mass shows only one spot of it.
+_FEWEST_CENTRES = 0.02
 _SECONDS_SAVED_A_PIXEL = 2e-7
 
 
@@ -44,6 +50,8 @@ class Moments:
     rarity: Floats
     diversity: Floats
     extent: float
+    fit_limit: float
+    field_weight: float
     is_graded: bool
     family: str
 
@@ -60,8 +68,14 @@ class Moments:
             highest=np.inf,
             family="light tent moments" if is_slow else self.family,
         )
-        values = np.exp(logarithms)
-        return ScalingCurve(sizes=self.sizes, values=values, extent=self.extent, law=law)
+        return ScalingCurve(
+            sizes=self.sizes,
+            values=np.exp(logarithms),
+            extent=self.extent,
+            fit_limit=self.fit_limit,
+            field_weight=self.field_weight,
+            law=law,
+        )
 
 
 def sum_moments(
@@ -70,40 +84,45 @@ def sum_moments(
     sizes: Sizes = None,
     grid: str = "all",
     region: Mask | None = None,
+    *,
+    framing: Framing | None = None,
 ) -> Moments:
     """Sum the q-th powers of the mass in boxes. `mass` is a mask, or floats from 0 to 1."""
     support = mass if mass.dtype == bool else mass > 0
-    extent = PackedMask.of(support).diameter(np.ones(mass.ndim))
+    framing = framing or framing_of(support, region, "auto" if grid == "all" else "object")
+    extent, weight = PackedMask.of(support).diameter(np.ones(mass.ndim)), framing.weight
     if grid != "image":
-        box = bounding_box(support if region is None or grid == "object" else region)
+        box = framing.window if weight else bounding_box(support)
         mass, support = mass[box], support[box]
-        region = None if region is None else region[box]
+        region = region[box] if weight and region is not None and not region[box].all() else None
     require_memory(80 * mass.size, "the spectrum", "use --crop")
-    wraps = _fills_its_box(support) and (region is None or bool(region.all()))
-    if wraps:
-        extent = float(min(mass.shape))
 
     windows: Callable[[NDArray[Any], Floats], Iterator[_Windows]]
     if grid != "all":
-        family, windows = "one-grid moments", _grid_boxes
-        chosen: Floats = np.exp2(np.arange(int(np.log2(max(max(mass.shape) / 4, 1))) + 1.0))
-    elif wraps and window_sum(support, _SMALLEST_GAP).all():
-        family, windows, chosen = "box moments", _every_box, window_ladder(extent / 4)
+        family, windows, largest = "one-grid moments", _grid_boxes, max(mass.shape) / 4
+    elif weight == 1 and region is None and window_sum(support, _SMALLEST_GAP).all():
+        extent = float(min(mass.shape))
+        family, windows, largest = "box moments", _every_box, extent / 4
     else:
-        family, chosen = "tent moments", window_ladder(extent / 8)
-        windows = partial(_tents, wraps=wraps, region=None if wraps else region)
-    if sizes is not None:
-        chosen = checked_sizes(sizes, extent)
-        chosen = chosen[(chosen <= extent) | (chosen == chosen[0])]
+        family, largest = "tent moments", extent / 8
+        windows = partial(_tents, region=region, weight=weight)
+    chosen, fit_limit = sizes_and_limit(sizes, largest, extent, window_ladder)
+    if sizes is None and grid != "all":
+        chosen = chosen[np.log2(chosen) % 1 == 0]
+    chosen = chosen[(chosen <= extent) | (chosen == chosen[0])]
 
     sums = {size: _sum_powers(q, masses, boxes) for size, masses, boxes in windows(mass, chosen)}
+    if not sums:
+        raise ImageError("none of these sizes fits in the field; use smaller, or --extent object")
     entropy, rarity, diversity = np.stack([sums[size] for size in sorted(sums)], axis=-1)
     return Moments(
-        sizes=chosen.astype(float),
+        sizes=np.array(sorted(sums), dtype=float),
         entropy=entropy,
         rarity=rarity,
         diversity=diversity,
         extent=extent,
+        fit_limit=fit_limit,
+        field_weight=weight,
         is_graded=mass.dtype != bool,
         family=family,
     )
@@ -122,27 +141,16 @@ def faint_share(mass: Floats, q: Floats, faint: float) -> Floats:
     return terms[:, levels < faint].sum(axis=1) / terms.sum(axis=1)
 
 
-def _fills_its_box(support: Mask) -> bool:
-    """Tell a texture, which is cut off by its frame, from an object that ends by itself."""
-    if min(support.shape) < 2 * _BORDER_BLOCKS:
-        return False
-    edges = [np.arange(_BORDER_BLOCKS + 1) * length // _BORDER_BLOCKS for length in support.shape]
-    return all(
-        support[
-            tuple(slice(*edge[at : at + 2]) for edge, at in zip(edges, block, strict=True))
-        ].any()
-        for block in np.ndindex((_BORDER_BLOCKS,) * support.ndim)
-        if {0, _BORDER_BLOCKS - 1} & {*block}
-    )
-
-
 def _suits_kernels(mass: NDArray[Any]) -> bool:
     is_flat_mask = mass.dtype == bool and mass.ndim == 2
     return is_flat_mask and is_worth_compiling(_SECONDS_SAVED_A_PIXEL * mass.size)
 
 
 def _every_box(mass: NDArray[Any], sizes: Floats) -> Iterator[_Windows]:
-    """A mass without gaps has no slivers, so a box may take every position."""
+    """A mass without gaps has no slivers, so a box may take every position.
+
+    Boxes wrap round the frame, so that a peak beside it counts as much as any other.
+    """
     wrapped = np.pad(mass, (0, int(sizes[-1]) - 1), mode="wrap")
     if _suits_kernels(mass):
         from fractalmeasure.analyses.spectrum.moments_kernel import tally_boxes
@@ -158,50 +166,63 @@ def _every_box(mass: NDArray[Any], sizes: Floats) -> Iterator[_Windows]:
 
 
 def _tents(
-    mass: NDArray[Any], sizes: Floats, *, wraps: bool, region: Mask | None
+    mass: NDArray[Any], sizes: Floats, *, region: Mask | None, weight: float
 ) -> Iterator[_Windows]:
     """Centre a tent on each pixel with mass, which stands for its own share of the tent's.
 
-    The part of a tent that lies outside the region is taken to be like the part inside.
+    A tent that reaches out of a field counts less by the field's `weight`, and the others more.
     """
-    margin = int(sizes[-1]) - 1
+    margin = int(sizes[-1])
     require_memory(
         48 * math.prod(side + 2 * margin for side in mass.shape), "the spectrum", "lower --max-size"
     )
-    if region is None and _suits_kernels(mass):
-        yield from _pooled_tents(mass, sizes, wraps=wraps)
-        return
-    support = mass > 0
-
-    def at_centres(array: NDArray[Any]) -> Iterator[tuple[int, Floats]]:
-        padded = np.pad(array, margin, mode="wrap") if wraps else np.pad(array, margin)
-        for size, sums in window_sums(padded, sizes, passes=2):
-            start = margin - size + 1
-            inside = tuple(slice(start, start + length) for length in mass.shape)
-            yield size, sums[inside][support] / float(size**mass.ndim)
-
-    own = mass[support]
-    valid = None if region is None else at_centres(region)
-    for size, masses in at_centres(mass):
-        if valid:
-            masses /= next(valid)[1] / size**mass.ndim
-        yield size, masses, own / masses
+    padded, support, total = np.pad(mass, margin), mass > 0, mass.sum(dtype=float)
+    observed = np.pad(np.ones_like(support) if region is None else region, margin)
+    tents = _pooled_tents if _suits_kernels(mass) else _summed_tents
+    for size, at_centres in tents(padded, margin, sizes):
+        groups = [(support, 1.0)]
+        if weight:
+            fits = _centred(eroded(observed, [2 * size - 1] * mass.ndim), mass, margin, size)
+            groups = [(support & fits, 1.0), (support & ~fits, 1 - weight)]
+        found = [(at_centres(each), trust) for each, trust in groups if trust and each.any()]
+        kept = sum(trust * (masses @ boxes) for (masses, boxes), trust in found)
+        if kept >= _FEWEST_CENTRES * total:
+            shares = [boxes * (trust * total / kept) for (_, boxes), trust in found]
+            yield size, np.concatenate([masses for (masses, _), _ in found]), np.concatenate(shares)
 
 
-def _pooled_tents(mask: Mask, sizes: Floats, *, wraps: bool) -> Iterator[_Windows]:
-    """Yield what `_tents` does for an image's mask, with masses already pooled in their classes."""
+def _centred(sums: NDArray[Any], mass: NDArray[Any], margin: int, size: int) -> NDArray[Any]:
+    """Index by their centres the tents of a padded mass that are indexed by their corners."""
+    start = margin - size + 1
+    return sums[tuple(slice(start, start + length) for length in mass.shape)]
+
+
+def _summed_tents(padded: NDArray[Any], margin: int, sizes: Floats) -> Iterator[_Tents]:
+    mass = padded[(slice(margin, -margin),) * padded.ndim]
+
+    def at_centres(sums: NDArray[Any], size: int, centres: Mask) -> tuple[Floats, Floats]:
+        masses = _centred(sums, mass, margin, size)[centres] / float(size**mass.ndim)
+        return masses, mass[centres] / masses
+
+    for size, sums in window_sums(padded, sizes, passes=2):
+        yield size, partial(at_centres, sums, size)
+
+
+def _pooled_tents(padded: Mask, margin: int, sizes: Floats) -> Iterator[_Tents]:
+    """Yield what `_summed_tents` does for an image's mask, with masses pooled in their classes."""
     from fractalmeasure.analyses.spectrum.moments_kernel import list_pixels, pool_tents
 
-    margin = int(sizes[-1])
-    padded = np.pad(mask, margin, mode="wrap") if wraps else np.pad(mask, margin)
     pixels = np.ascontiguousarray(padded).view(np.uint8)
-    row_starts = np.empty(len(mask) + 1, np.int64)
-    columns = np.empty(np.count_nonzero(mask) + 1, np.uint32)
-    list_pixels(np.ascontiguousarray(mask), row_starts, columns)
-    for size in map(int, sizes):
+
+    def at_centres(size: int, centres: Mask) -> tuple[Floats, Floats]:
+        row_starts = np.empty(len(centres) + 1, np.int64)
+        columns = np.empty(np.count_nonzero(centres) + 1, np.uint32)
+        list_pixels(np.ascontiguousarray(centres), row_starts, columns)
         pools = pool_tents(pixels, margin, row_starts, columns, size, _DROPPED_BITS)
         tents, boxes = pools[pools[:, 0] > 0].T
-        yield size, tents / boxes, boxes
+        return tents / boxes, boxes
+
+    return ((size, partial(at_centres, size)) for size in map(int, sizes))
 
 
 def _grid_boxes(mass: NDArray[Any], sizes: Floats) -> Iterator[_Windows]:

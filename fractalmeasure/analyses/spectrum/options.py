@@ -8,11 +8,11 @@ from fractalmeasure.options.definition import OptionGroup, Section, option
 from fractalmeasure.workflows.options import (
     MEASURE_GROUPS,
     GridKeywords,
-    PartKeywords,
+    SampleKeywords,
 )
 
 
-class SpectrumKeywords(PartKeywords, GridKeywords, total=False):
+class SpectrumKeywords(SampleKeywords, GridKeywords, total=False):
     q: str | float | Sequence[float]
     mass: Literal["auto", "mask", "grey", "gray"]
 

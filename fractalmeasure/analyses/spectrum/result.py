@@ -1,7 +1,8 @@
 """The result of `spectrum`."""
 
+import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -25,7 +26,10 @@ class Spectrum(Result):
     q, dimension, ci_low, ci_high, verdict, plain_dimension, r_squared
         For each order q, D(q) and its fit, as in an `Estimate`.
     tau, alpha, f
-        For each q, the mass exponent (q − 1) D(q), and a point of the curve f(α).
+        For each q, the mass exponent (q − 1) D(q), and a point of the curve f(α). Like D(q), they
+        are NaN where no power law holds.
+    slope, slope_alpha, slope_f, slope_min_size, slope_max_size
+        D(q), α and f from straight lines over fixed sizes. They are always given.
     trusted
         False where the rounding of the faintest grey levels decides the result.
     conclusion, explanation
@@ -49,9 +53,12 @@ class Spectrum(Result):
 
     SERIES = (
         *("q", "dimension", "ci_low", "ci_high", "verdict", "plain_dimension", "r_squared"),
-        *("tau", "alpha", "f", "trusted"),
+        *("tau", "alpha", "f", "trusted", "slope", "slope_alpha", "slope_f"),
     )
-    FACTS = ("conclusion", "explanation", "spread", "alpha_width", "mass", "min_size", "max_size")
+    FACTS = (
+        *("conclusion", "explanation", "spread", "alpha_width", "mass", "min_size", "max_size"),
+        *("slope_min_size", "slope_max_size", "extent", "specks_ignored"),
+    )
 
     q: Floats
     dimension: Floats
@@ -64,6 +71,9 @@ class Spectrum(Result):
     alpha: Floats
     f: Floats
     trusted: Mask
+    slope: Floats
+    slope_alpha: Floats
+    slope_f: Floats
     conclusion: str
     explanation: str
     spread: float
@@ -71,6 +81,8 @@ class Spectrum(Result):
     mass: str
     min_size: float
     max_size: float
+    slope_min_size: float
+    slope_max_size: float
     fits: tuple[Fit, ...] = field(repr=False)
     masses: np.ndarray = field(repr=False)
 
@@ -80,17 +92,18 @@ class Spectrum(Result):
         rows = [
             (
                 f"{self.q[row]:g}",
+                f"{self.slope[row]:.3f}",
                 *interval_cells(self.dimension[row], self.ci_low[row], self.ci_high[row]),
-                f"{self.alpha[row]:.3f}",
-                f"{self.f[row]:.3f}",
+                *(f"{x:.3f}" * math.isfinite(x) for x in (self.alpha[row], self.f[row])),
                 self.verdict[row] if self.trusted[row] else "too faint to tell",
             )
             for row in shown
         ]
+        slope_sizes = f"{self.slope_min_size:g} to {self.slope_max_size:g} px for the slopes"
         return [
             labelled("Conclusion", f"{self.conclusion}: {self.explanation}"),
-            *aligned(("q", "D(q)", "95% interval", "alpha", "f", "Verdict"), rows),
-            labelled("Sizes", f"{self.min_size:g} to {self.max_size:g} px"),
+            *aligned(("q", "Slope", "D(q)", "95% interval", "alpha", "f", "Verdict"), rows),
+            labelled("Sizes", f"{self.min_size:g} to {self.max_size:g} px; {slope_sizes}"),
         ]
 
     def _draw(self, figure: "Figure") -> None:
@@ -109,12 +122,16 @@ class Spectrum(Result):
             axes.plot(x, np.where(sound, y, np.nan), "o-", color=panels.BLUE, ms=4, linewidth=1)
             if not sound.all():
                 axes.plot(x[~sound], y[~sound], "wo", mec=panels.GREY, ms=5, label="doubtful")
+        style: dict[str, Any] = {"color": panels.ORANGE, "lw": 1, "ms": 3, "label": "slope"}
+        dimensions.plot(self.q, self.slope, "s--", **style)
+        singularities.plot(self.slope_alpha, self.slope_f, "s--", **style)
         dimensions.set(xlabel="q", ylabel="D(q)", title=self.conclusion)
         dimensions.legend(fontsize=8, frameon=False)
         singularities.set(xlabel="α", ylabel="f(α)", title="singularity spectrum")
         panels.widen(dimensions, 0.8)
         panels.widen(singularities, 1)
-        middle, reach = np.mean(singularities.get_xlim()), max(np.ptp(self.alpha), 1) * 0.55
+        ends = singularities.get_xlim()
+        middle, reach = np.mean(ends), max(np.ptp(ends), 1.1) / 2
         singularities.set_xlim(middle - reach, middle + reach)
 
     def _draw_masses(self, axes: "Axes") -> None:

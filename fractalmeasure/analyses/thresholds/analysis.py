@@ -19,7 +19,6 @@ from fractalmeasure.analyses.thresholds.options import GROUPS, ThresholdsKeyword
 from fractalmeasure.analyses.thresholds.result import STEADY_WITHIN, ThresholdSweep
 from fractalmeasure.errors import ImageError, OptionError
 from fractalmeasure.morphology.histogram import Histogram
-from fractalmeasure.morphology.parts import take_part
 from fractalmeasure.options.signatures import spelled_out
 from fractalmeasure.options.types import ImageLike
 from fractalmeasure.results.estimate import Estimate
@@ -27,6 +26,7 @@ from fractalmeasure.results.picture import Picture, Pixels
 from fractalmeasure.segmentation.binarising import binarise, grey_levels
 from fractalmeasure.segmentation.cleaning import clean
 from fractalmeasure.segmentation.thresholding.global_rules import cut_at
+from fractalmeasure.workflows.sampling import sample_for
 
 _STEPS = 20
 # So many pixels at either end may be hot or dead, and do not set the range.
@@ -108,15 +108,16 @@ class ThresholdsAnalyser(Analyser, ThresholdsOptions):
         if all(estimate.error for estimate in estimates):
             raise ImageError(estimates[len(estimates) // 2].explanation)
         table = gather(estimates, "dimension", "ci_low", "ci_high", "verdict", "explanation")
-        table |= gather(estimates, "min_size", "max_size")
-        part = take_part(found.mask, self.settings.counting.part, found.region)
-        origin = provenance(picture, self.settings, found, part)
-        chosen = measure_mask(found.mask, found.region, picture, self.settings).dimension
+        table |= gather(estimates, "min_size", "max_size", "slope")
+        sample = sample_for(picture, self.settings, found.mask, found.region)
+        origin = provenance(picture, self.settings, found, sample.part(self.settings.counting.part))
+        chosen = measure_mask(found.mask, found.region, picture, self.settings)
         return {
             **origin,
             **table,
-            **_steady_run(levels, table["dimension"], chosen, found.threshold),
-            "chosen_dimension": chosen,
+            **_steady_run(levels, table["slope"], chosen.slope, found.threshold),
+            "chosen_slope": chosen.slope,
+            "chosen_dimension": chosen.dimension,
             "level": levels,
             "object_pixels": np.array([estimate.object_pixels or 0 for estimate in estimates]),
         }
@@ -148,10 +149,10 @@ def _even_levels(histogram: Histogram) -> Floats:
 
 
 def _steady_run(
-    levels: Floats, dimensions: Floats, dimension: float, threshold: float | None
+    levels: Floats, slopes: Floats, slope: float, threshold: float | None
 ) -> dict[str, float]:
-    """Find the levels that agree with `dimension`: the run at `threshold`, or the longest."""
-    agrees = np.abs(dimensions - dimension) <= STEADY_WITHIN
+    """Find the levels that agree with `slope`: the run at `threshold`, or the longest."""
+    agrees = np.abs(slopes - slope) <= STEADY_WITHIN
     ends = np.flatnonzero(np.diff(agrees, prepend=False, append=False)).reshape(-1, 2)
     runs = [levels[start:stop] for start, stop in ends]
     run = max(runs, key=lambda run: (threshold in run.tolist(), len(run)), default=None)

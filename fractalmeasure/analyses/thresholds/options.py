@@ -10,11 +10,11 @@ from fractalmeasure.workflows.options import (
     GridKeywords,
     MaskMethodName,
     OneMethodOptions,
-    PartKeywords,
+    SampleKeywords,
 )
 
 
-class ThresholdsKeywords(PartKeywords, GridKeywords, total=False):
+class ThresholdsKeywords(SampleKeywords, GridKeywords, total=False):
     method: MaskMethodName
     levels: str | Sequence[float] | None
 

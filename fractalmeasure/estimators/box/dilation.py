@@ -7,14 +7,13 @@ from operator import le
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fractalmeasure.aliases import Floats, Integers
 from fractalmeasure.compile_budget import is_worth_compiling
 from fractalmeasure.estimators.box.clearances import count_narrow, wide_areas
 from fractalmeasure.machine import require_memory
+from fractalmeasure.morphology.bits import Words
 
-Words: TypeAlias = NDArray[np.uint64]
 Box: TypeAlias = tuple[int, ...]
 
 ALL_SET = ~np.uint64(0)

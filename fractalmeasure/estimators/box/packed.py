@@ -11,10 +11,10 @@ import numpy as np
 from fractalmeasure.aliases import Floats, Integers, Mask
 from fractalmeasure.errors import ImageError
 from fractalmeasure.estimators.box import dilation, lattice
-from fractalmeasure.estimators.box.dilation import Words
 from fractalmeasure.estimators.box.shadows import cut_to_span
 from fractalmeasure.estimators.geometry import diameter
 from fractalmeasure.estimators.windows import along
+from fractalmeasure.morphology.bits import Words, pack
 
 # An object is huge if its bounding box has more pixels than this.
 HUGE_PIXELS = 2**30
@@ -223,22 +223,6 @@ def solid_box(extent: float, sides: Floats) -> Integers:
 def solidity_of(share: float) -> float:
     """Return the solidity of an object that holds the `solid_box` at this share of its pixels."""
     return float(np.interp(share, _SOLID_SHARES, (0, 1)))
-
-
-def pack(mask: Mask) -> Words:
-    """Pack each row into whole words, with the first pixel as bit 0."""
-    if mask.shape[-1] % 64 == 0 and mask.flags.c_contiguous:  # one long row packs sooner
-        return np.packbits(mask, bitorder="little").view("<u8").reshape(*mask.shape[:-1], -1)
-    packed = np.packbits(mask, axis=-1, bitorder="little")
-    words = np.zeros((*mask.shape[:-1], -(-mask.shape[-1] // 64)), "<u8")
-    words.view(np.uint8)[..., : packed.shape[-1]] = packed
-    return words
-
-
-def unpack(words: Words, width: int) -> Mask:
-    """Return the first `width` pixels of each row."""
-    octets = np.ascontiguousarray(words).view(np.uint8)
-    return np.unpackbits(octets, axis=-1, count=width, bitorder="little").view(bool)
 
 
 def bits_at(words: Words, indices: Sequence[Integers]) -> Mask:

@@ -11,8 +11,7 @@ from fractalmeasure.estimators.coast.line_detection import WIDEST_LINE, count_si
 from fractalmeasure.estimators.geometry import (
     Sizes,
     as_mask,
-    checked_sizes,
-    size_ladder,
+    sizes_and_limit,
 )
 from fractalmeasure.machine import require_memory
 from fractalmeasure.morphology.contours import closed_loops
@@ -55,7 +54,7 @@ def walk_divider(
         mask = mask & valid
     packed = PackedMask.of(mask)
     extent = packed.diameter(np.ones(2))
-    chosen = size_ladder(extent / 4) if sizes is None else checked_sizes(sizes, extent)
+    chosen, fit_limit = sizes_and_limit(sizes, extent / 4, extent)
 
     box = packed.box
     require_memory(_bytes_to_trace(packed), "the divider method", "use --crop or --despeckle")
@@ -76,6 +75,7 @@ def walk_divider(
         sizes=chosen[walked],
         values=steps[walked],
         extent=extent,
+        fit_limit=fit_limit,
         lengths=(steps * chosen)[walked],
         warnings=warnings,
         law=ScalingLaw(

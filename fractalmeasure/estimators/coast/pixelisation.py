@@ -8,16 +8,15 @@ from numpy.typing import ArrayLike
 
 from fractalmeasure.aliases import Mask
 from fractalmeasure.errors import ImageError
-from fractalmeasure.estimators.box.dilation import Words
-from fractalmeasure.estimators.box.packed import PackedMask, count_bits, pack, unpack
+from fractalmeasure.estimators.box.packed import PackedMask, count_bits
 from fractalmeasure.estimators.coast.line_detection import count_sides
 from fractalmeasure.estimators.geometry import (
     Sizes,
     as_mask,
-    checked_sizes,
-    size_ladder,
+    sizes_and_limit,
 )
 from fractalmeasure.machine import require_memory
+from fractalmeasure.morphology.bits import Words, pack, unpack
 from fractalmeasure.morphology.parts import take_part
 from fractalmeasure.results.curve import ScalingCurve, ScalingLaw
 
@@ -58,7 +57,7 @@ def pixelise_coast(
     mask = as_mask(mask, axes=(2,))
     packed = PackedMask.of(mask)
     extent = packed.diameter(np.ones(2))
-    chosen = size_ladder(extent / 8) if sizes is None else checked_sizes(sizes, extent)
+    chosen, fit_limit = sizes_and_limit(sizes, extent / 8, extent)
     cut = _where_the_map_ends(mask, None if region is None else as_mask(region, axes=(2,)))
     finest, *lengths = _mean_lengths(packed, cut, [1, *map(int, chosen[chosen > 1])])
     if not finest:
@@ -74,6 +73,7 @@ def pixelise_coast(
         sizes=chosen,
         values=steps,
         extent=extent,
+        fit_limit=fit_limit,
         lengths=steps * chosen,
         warnings=warnings,
         law=ScalingLaw(

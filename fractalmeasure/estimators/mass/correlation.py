@@ -8,21 +8,31 @@ from numpy.typing import ArrayLike
 from fractalmeasure.aliases import Floats
 from fractalmeasure.estimators.box.packed import PackedMask
 from fractalmeasure.estimators.evidence import covariates_of
+from fractalmeasure.estimators.framing import Framing, framed
 from fractalmeasure.estimators.geometry import (
     Sizes,
     Spacing,
-    as_mask,
-    checked_sizes,
     pixel_sides,
-    size_ladder,
+    sizes_and_limit,
 )
-from fractalmeasure.estimators.mass.neighbours import Centre, count_neighbours
+from fractalmeasure.estimators.mass.neighbours import (
+    Centre,
+    count_neighbours,
+    mirror_images,
+    observable,
+)
 from fractalmeasure.machine import require_memory
 from fractalmeasure.results.curve import ScalingCurve, ScalingLaw
 
 
 def correlate_density(
-    mask: ArrayLike, sizes: Sizes = None, *, centre: Centre = "all", spacing: Spacing = None
+    mask: ArrayLike,
+    sizes: Sizes = None,
+    *,
+    centre: Centre = "all",
+    spacing: Spacing = None,
+    region: ArrayLike | None = None,
+    extent: str | Framing = "auto",
 ) -> ScalingCurve:
     """Find the chance C(r) that a point within distance r of an object pixel is object too.
 
@@ -40,6 +50,9 @@ def correlate_density(
         pixel nearest the centroid, and ``(x, y)`` at a given pixel.
     spacing
         The pixel's side along each axis, where they differ.
+    region, extent
+        As in `count_boxes`. In a field, each offset is averaged over the centres from which it
+        could be observed.
 
     References
     ----------
@@ -52,32 +65,31 @@ def correlate_density(
     >>> correlate_density(np.ones((9, 9), bool), [1, 2], centre="centroid").values.tolist()
     [1.0, 1.0]
     """
-    mask = as_mask(mask)
+    mask, region, framing = framed(mask, region, extent)
     sides = pixel_sides(spacing, mask.ndim)
     packed = PackedMask.of(mask)
-    extent = packed.diameter(sides)
+    diameter = packed.diameter(sides)
     from_all = isinstance(centre, str) and centre == "all"
-    if sizes is None:
-        radii = size_ladder(extent / (8 if from_all else 4))
-    else:
-        radii = checked_sizes(sizes, extent)
+    radii, fit_limit = sizes_and_limit(sizes, diameter / (8 if from_all else 4), diameter)
     reach = [int((radii[-1] + 0.5) / side) for side in sides]
     require_memory(
         64 * math.prod(far + 1 for far in reach), f"a radius of {radii[-1]:g}", "lower --max-size"
     )
-    counts = count_neighbours(mask, centre, reach, sides)
+    counts, limit = count_neighbours(mask, centre, reach, sides, region, framing)
+    radii = observable(radii, radii + 0.5, limit)
 
     offsets = np.ogrid[tuple(slice(far + 1) for far in reach)]
     distances = np.sqrt(sum((axis * side) ** 2 for axis, side in zip(offsets, sides, strict=True)))
-    mirror_images = math.prod(np.where(axis == 0, 1.0, 2.0) for axis in offsets)
     found = _within(radii, distances[tuple(map(slice, counts.shape))], counts)
     return ScalingCurve(
         sizes=radii,
-        values=found / _within(radii, distances, np.asarray(mirror_images)),
-        extent=extent,
+        values=found / _within(radii, distances, mirror_images(reach)),
+        extent=diameter,
         grain=float(sides.max()),
+        fit_limit=fit_limit,
         object_pixels=packed.area,
-        solidity=packed.solidity(extent, sides),
+        solidity=packed.solidity(diameter, sides),
+        field_weight=framing.weight,
         covariates=covariates_of(packed, sides),
         law=disc_law(mask.ndim, from_all),
     )

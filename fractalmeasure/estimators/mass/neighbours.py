@@ -6,30 +6,97 @@ from typing import TypeAlias
 
 import numpy as np
 
-from fractalmeasure.aliases import Floats, Mask
+from fractalmeasure.aliases import Floats, Integers, Mask
 from fractalmeasure.errors import ImageError, OptionError
-from fractalmeasure.estimators.geometry import bounding_box
+from fractalmeasure.estimators.framing import Framing
 from fractalmeasure.machine import require_memory
+from fractalmeasure.morphology.bounds import bounding_box
 
 Centre: TypeAlias = str | Sequence[float]
 
 _BLOCK_ELEMENTS = 2**16  # transforms of this size stay in the processor's cache
+# An offset that was observed from a smaller share of the centres says too little.
+_LEAST_OBSERVED = 0.02
 
 
-def count_neighbours(mask: Mask, centre: Centre, reach: Sequence[int], sides: Floats) -> Floats:
-    """Return the mean object pixels at each offset up to `reach`, mirror images summed."""
-    cropped = mask[bounding_box(mask)]
+def count_neighbours(
+    mask: Mask,
+    centre: Centre,
+    reach: Sequence[int],
+    sides: Floats,
+    region: Mask | None,
+    framing: Framing,
+) -> tuple[Floats, float]:
+    """Return the mean object pixels at each offset up to `reach`, mirror images summed.
+
+    In a field, each offset is averaged over the centres from which it could be observed. The
+    second item is the distance, along an axis, within which enough of them could.
+    """
+    is_all = isinstance(centre, str) and centre == "all"
+    window = framing.window if framing.weight or not is_all else bounding_box(mask)
+    inside, known = mask[window], None if region is None else region[window]
     # Nothing lies further away than the image is wide.
-    if isinstance(centre, str) and centre == "all":
-        reach = [min(far, side - 1) for far, side in zip(reach, cropped.shape, strict=True)]
-        return _pair_counts(cropped, reach) / np.count_nonzero(cropped)
-    reach = [min(far, side - 1) for far, side in zip(reach, mask.shape, strict=True)]
-    if isinstance(centre, str):
-        if centre != "centroid":
-            raise OptionError(f"centre must be all, centroid or a point X,Y, not {centre!r}")
-        points = _nearest_to_centroid(cropped, sides)
-        return np.mean([_around(cropped, point, reach) for point in points], axis=0)
-    return _around(mask, _pixel_at(centre, mask.shape), reach)
+    near = [min(far, side - 1) for far, side in zip(reach, inside.shape, strict=True)]
+    if is_all:
+        centres = np.count_nonzero(inside)
+        counts = _pair_counts(inside, near) / centres
+    else:
+        points = _centres(mask, centre, sides) - [span.start for span in window]
+        if not ((points >= 0) & (points < inside.shape)).all():
+            raise ImageError("the centre is outside the field; correct --centre")
+        counts = np.mean([_around(inside, point, near) for point in points], axis=0)
+    if not framing.weight:
+        return counts, math.inf
+
+    if not is_all:
+        known = np.ones(inside.shape, bool) if known is None else known
+        observed = np.mean([_around(known, point, near) for point in points], axis=0)
+    elif known is None or known.all():
+        observed = _pairs_with_frame(inside, near) / centres
+    else:  # the region is the object and its ground, so the pairs of each give the mixed ones
+        mixed = _pair_counts(known, near) - _pair_counts(known & ~inside, near)
+        observed = (mixed / centres + counts) / 2
+    shares = 1 - framing.weight * (1 - observed / mirror_images(near))
+    offsets = np.argwhere(shares < _LEAST_OBSERVED) * sides
+    frame = math.inf if framing.extent == "object" else (inside.shape * sides).min()
+    limit = float(offsets.max(axis=1).min(initial=frame))
+    return counts / np.maximum(shares, _LEAST_OBSERVED), limit
+
+
+def mirror_images(reach: Sequence[int]) -> Floats:
+    """Return how many offsets each of those up to `reach` stands for."""
+    offsets = np.ogrid[tuple(slice(far + 1) for far in reach)]
+    return np.asarray(math.prod(np.where(axis == 0, 1.0, 2.0) for axis in offsets))
+
+
+def observable(sizes: Floats, reaches: Floats, limit: float) -> Floats:
+    """Return the sizes that reach no further than `count_neighbours` could see."""
+    if not (reaches <= limit).any():
+        raise ImageError("none of these sizes fits in the field; use smaller, or --extent object")
+    return sizes[reaches <= limit]
+
+
+def _centres(mask: Mask, centre: Centre, sides: Floats) -> Integers:
+    if not isinstance(centre, str):
+        return np.array([_pixel_at(centre, mask.shape)])
+    if centre != "centroid":
+        raise OptionError(f"centre must be all, centroid or a point X,Y, not {centre!r}")
+    box = bounding_box(mask)
+    return np.add(_nearest_to_centroid(mask[box], sides), [span.start for span in box])
+
+
+def _pairs_with_frame(mask: Mask, reach: Sequence[int]) -> Floats:
+    """Return the object's pixels that each offset leaves inside the array, mirror images summed."""
+    counts: np.ndarray = mask
+    for axis, far in enumerate(reach):
+        layers = np.moveaxis(counts, axis, 0)
+        kind = np.int32 if axis == 0 else np.int64
+        lost = np.zeros((far + 1, *layers.shape[1:]), kind)
+        lost[1:] = layers[:far].cumsum(0, dtype=kind) + layers[::-1][:far].cumsum(0, dtype=kind)
+        kept = 2 * layers.sum(axis=0, dtype=kind) - lost
+        kept[0] //= 2
+        counts = np.moveaxis(kept, 0, axis)
+    return counts.astype(float)
 
 
 def _pixel_at(point: Sequence[float], shape: tuple[int, ...]) -> list[int]:

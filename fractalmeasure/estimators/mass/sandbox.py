@@ -5,20 +5,29 @@ from numpy.typing import ArrayLike
 
 from fractalmeasure.estimators.box.packed import PackedMask
 from fractalmeasure.estimators.evidence import covariates_of
+from fractalmeasure.estimators.framing import Framing, framed
 from fractalmeasure.estimators.geometry import (
     Sizes,
     Spacing,
-    as_mask,
-    checked_sizes,
     pixel_sides,
-    size_ladder,
+    sizes_and_limit,
 )
-from fractalmeasure.estimators.mass.neighbours import Centre, count_neighbours
+from fractalmeasure.estimators.mass.neighbours import (
+    Centre,
+    count_neighbours,
+    observable,
+)
 from fractalmeasure.results.curve import ScalingCurve, ScalingLaw
 
 
 def count_sandbox(
-    mask: ArrayLike, sizes: Sizes = None, *, centre: Centre = "all", spacing: Spacing = None
+    mask: ArrayLike,
+    sizes: Sizes = None,
+    *,
+    centre: Centre = "all",
+    spacing: Spacing = None,
+    region: ArrayLike | None = None,
+    extent: str | Framing = "auto",
 ) -> ScalingCurve:
     """Count the object's pixels in a square of each side around a centre.
 
@@ -36,6 +45,9 @@ def count_sandbox(
         centroid, and ``(x, y)`` a given pixel; these suit a cluster grown from a seed.
     spacing
         The pixel's side along each axis, where they differ.
+    region, extent
+        As in `count_boxes`. In a field, each offset is averaged over the centres from which it
+        could be observed.
 
     References
     ----------
@@ -46,17 +58,15 @@ def count_sandbox(
     >>> count_sandbox(np.eye(9, dtype=bool), [1, 3, 5], centre=(4, 4)).values.tolist()
     [1.0, 3.0, 5.0]
     """
-    mask = as_mask(mask)
+    mask, region, framing = framed(mask, region, extent)
     sides = pixel_sides(spacing, mask.ndim)
     packed = PackedMask.of(mask)
-    extent = packed.diameter(sides)
+    diameter = packed.diameter(sides)
     from_all = isinstance(centre, str) and centre == "all"
-    if sizes is None:
-        chosen = size_ladder(extent / (4 if from_all else 2))
-    else:
-        chosen = checked_sizes(sizes, extent)
+    chosen, fit_limit = sizes_and_limit(sizes, diameter / (4 if from_all else 2), diameter)
     reach = [int(chosen[-1] / side / 2 + 0.5) for side in sides]
-    counts = count_neighbours(mask, centre, reach, sides)
+    counts, limit = count_neighbours(mask, centre, reach, sides, region, framing)
+    chosen = observable(chosen, chosen / 2 + 0.5, limit)
 
     def share_inside(axis: int) -> np.ndarray:
         widths = chosen[:, None] / sides[axis]
@@ -70,10 +80,12 @@ def count_sandbox(
     return ScalingCurve(
         sizes=chosen,
         values=masses,
-        extent=extent,
+        extent=diameter,
         grain=float(sides.max()),
+        fit_limit=fit_limit,
         object_pixels=packed.area,
-        solidity=packed.solidity(extent, sides),
+        solidity=packed.solidity(diameter, sides),
+        field_weight=framing.weight,
         covariates=covariates_of(packed, sides),
         law=square_law(mask.ndim, from_all),
     )

@@ -22,6 +22,9 @@ _SIZES_PER_OCTAVE = 4
 _MOST_OCTAVES = 24
 _FEWEST_SITES = 16
 _BALL_VOLUMES = {1: 2.0, 2: math.pi, 3: 4 * math.pi / 3}
+# How far along one axis a point on the rim lies on average, for a radius of 1, by number of axes.
+_MEAN_STEPS = {"disc": {1: 1, 2: 2 / math.pi, 3: 1 / 2}, "square": {1: 1, 2: 3 / 4, 3: 2 / 3}}
+_LEAST_HELD = 0.1
 # In a random sample, the closest twentieth of the points have their nearest neighbour within 0.42
 # of the median distance, or nearer still below three dimensions. Particles and vertices keep apart.
 _CLOSEST_SHARE, _KEEPING_APART = 0.05, 0.6
@@ -46,12 +49,16 @@ def count_points(
     largest: float | None = None,
     centre: Centre = "all",
     spacing: Spacing = None,
+    chords: Floats | None = None,
 ) -> ScalingCurve:
     """Count the points in discs of growing radius, or in squares of growing side, around a centre.
 
     In discs around every point this is the correlation sum of Grassberger and Procaccia,
     divided by the disc's area. Sizes are in pixels, and start at the distance between neighbouring
     points, which may be far below one pixel.
+
+    For a field, `chords` gives its mean length along each axis, in pixels. Pairs at each distance
+    are then divided by the share of such pairs that the field can hold.
 
     References
     ----------
@@ -73,6 +80,10 @@ def count_points(
 
     if from_all:
         masses = mean_neighbours(sites.places, sites.weights, radii, norm)
+        if chords is not None:
+            steps = _MEAN_STEPS[shape][axes] * (radii + np.append(0, radii[:-1])) / 2
+            held = (1 - steps[:, None] / (chords * sides)).clip(_LEAST_HELD).prod(axis=1)
+            masses = np.cumsum(np.diff(masses, prepend=0) / held)
         masses += sites.counts_itself * sites.weights @ sites.weights / sites.weights.sum()
     else:
         masses = _around(_centre_of(centre, sites, sides), sites, radii, norm)

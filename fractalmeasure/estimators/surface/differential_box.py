@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fractalmeasure.aliases import Mask
 from fractalmeasure.errors import ImageError
-from fractalmeasure.estimators.geometry import Sizes, checked_sizes
+from fractalmeasure.estimators.geometry import Sizes, sizes_and_limit
 from fractalmeasure.estimators.surface.heights import Heights
 from fractalmeasure.estimators.windows import window_ladder
 from fractalmeasure.results.curve import ScalingCurve, ScalingLaw
@@ -55,7 +55,7 @@ def count_differential_boxes(
     if surface.ndim != 2:
         raise ImageError(f"differential box counting needs two axes, not {surface.ndim}")
     side = min(surface.shape)
-    chosen = window_ladder(side / 4)[1:] if sizes is None else checked_sizes(sizes, side)
+    chosen, fit_limit = sizes_and_limit(sizes, side / 4, side, lambda top: window_ladder(top)[1:])
     area = surface.size if region is None else np.count_nonzero(region)
 
     floors = _floors(levels, side)
@@ -75,6 +75,7 @@ def count_differential_boxes(
         sizes=np.array(list(counts), dtype=float),
         values=np.array(list(counts.values())),
         extent=float(side),
+        fit_limit=fit_limit,
         law=ScalingLaw(
             quantity="boxes spanned",
             size_name="box side",

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from fractalmeasure.aliases import Floats, Mask
 from fractalmeasure.errors import ImageError
-from fractalmeasure.estimators.geometry import bounding_box
 from fractalmeasure.machine import require_memory
+from fractalmeasure.morphology.bounds import bounding_box
 from fractalmeasure.results.notice import Notice
 
 # Temporary arrays of this size stay in the processor's cache.

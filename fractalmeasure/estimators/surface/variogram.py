@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from fractalmeasure.aliases import Floats, Mask
 from fractalmeasure.compile_budget import is_worth_compiling
 from fractalmeasure.errors import ImageError
-from fractalmeasure.estimators.geometry import Sizes, checked_sizes
+from fractalmeasure.estimators.geometry import Sizes, sizes_and_limit
 from fractalmeasure.estimators.surface.block_sums import BlockSums
 from fractalmeasure.estimators.surface.heights import PIXELS_AT_A_TIME, Heights
 from fractalmeasure.estimators.windows import window_ladder
@@ -56,10 +56,8 @@ def measure_variogram(
     if surface.ndim not in (1, 2):
         raise ImageError(f"a surface has one or two axes, not {surface.ndim}")
     extent = float(min(surface.shape))
-    if sizes is None:
-        chosen = window_ladder(max(extent / _FEWEST_BLOCKS, min(extent / 4, 6)))
-    else:
-        chosen = checked_sizes(sizes, extent)
+    largest = max(extent / _FEWEST_BLOCKS, min(extent / 4, 6))
+    chosen, fit_limit = sizes_and_limit(sizes, largest, extent, window_ladder)
 
     squares = _mean_squares(levels, chosen.astype(int).tolist())
     # Along fewer axes the value would jump wherever the surface has a grain.
@@ -73,6 +71,7 @@ def measure_variogram(
         sizes=np.array(found, dtype=float),
         values=values,
         extent=extent if region is None else min(extent, float(region.sum() ** (1 / region.ndim))),
+        fit_limit=fit_limit,
         law=ScalingLaw(
             quantity="height difference / range",
             size_name="block side",
@@ -84,7 +83,7 @@ def measure_variogram(
         ),
         warnings=levels.two_level_warning()
         or _terrace_warning(surface, region)
-        or _noise_warning(values),
+        or _noise_warning(values[np.less_equal(found, fit_limit)]),
     )
 
 

@@ -12,6 +12,7 @@ from fractalmeasure.reporting.figures.downsampling import (
 from fractalmeasure.results.estimate import Evidence
 
 LEFT_OUT_COLOUR = (0.6, 0.25, 0.9)
+SPECK_COLOUR = (0.0, 0.62, 0.85)
 _INK_ON_WHITE, _INK_ON_BLACK = (0.835, 0.369, 0.0), (1.0, 0.624, 0.251)
 _ORANGE, _CYAN, _BLUE = (1.0, 0.35, 0.0), (0.0, 1.0, 1.0), (0.0, 0.15, 1.0)
 # Orange cannot be seen on a picture whose red exceeds its blue by this much.
@@ -55,6 +56,9 @@ def overlay(
         left_out = shrunk(evidence.left_out)
         image[left_out] = (image[left_out] + LEFT_OUT_COLOUR) / 2
         image[_grown(left_out) & ~left_out] = LEFT_OUT_COLOUR
+    if evidence.specks is not None:  # a ring, since one pixel would not be seen
+        halo = _grown(_grown(shrunk(evidence.specks)))
+        image[_grown(_grown(halo)) & ~halo] = SPECK_COLOUR
     return image.clip(0, 1), shape
 
 

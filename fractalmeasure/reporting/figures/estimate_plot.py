@@ -14,7 +14,13 @@ from fractalmeasure.reporting.figures.fit_view import FitView, view_curve, view_
 from fractalmeasure.reporting.figures.notebook_figure import NotebookFigure
 from fractalmeasure.reporting.figures.overlays import draw_subjects
 from fractalmeasure.reporting.figures.saving import BLUE, ORANGE, plain_text
-from fractalmeasure.reporting.text.phrases import VERDICTS, image_name
+from fractalmeasure.reporting.text.phrases import (
+    VERDICTS,
+    headline,
+    image_name,
+    slope_with_error,
+    usual_name,
+)
 from fractalmeasure.results.curve import ScalingCurve
 from fractalmeasure.results.estimate import Estimate
 from fractalmeasure.results.fit import Fit
@@ -96,7 +102,12 @@ def _two_charts() -> tuple[Figure, Axes, Axes]:
 
 
 def _notes(estimates: Sequence[Estimate]) -> list[str]:
-    notes = [f"{each.method}: {each.explanation}" for each in estimates]
+    notes = [
+        f"{each.method}: {each.explanation}. The slope from {each.slope_min_size:.4g} to "
+        f"{each.slope_max_size:.4g} px is {slope_with_error(each)}"
+        + ("." if each.has_dimension else f", which is {usual_name(each.method)}.")
+        for each in estimates
+    ]
     notes += dict.fromkeys(f"Warning: {text}" for each in estimates for text in each.warnings)
     return [
         line
@@ -128,9 +139,7 @@ def _draw_fit(counts: Axes, slopes: Axes, fit: Fit, prefix: str) -> None:
     view = view_fit(fit)
     _draw_counts(counts, fit, view)
     _draw_slopes(slopes, fit, view)
-    counts.set_title(
-        f"{prefix}D = {fit.dimension:.3f} ({fit.ci_low:.3f} to {fit.ci_high:.3f})", fontsize=11
-    )
+    counts.set_title(prefix + headline(fit), fontsize=11)
 
 
 def _draw_counts(axes: Axes, fit: Fit, view: FitView) -> None:
@@ -141,7 +150,7 @@ def _draw_counts(axes: Axes, fit: Fit, view: FitView) -> None:
     axes.text(
         0.96 if is_falling else 0.04,
         0.96,
-        f"{round(fit.min_size, 1):g} to {round(fit.max_size, 1):g} px",
+        "{:g} to {:g} px".format(*np.round(view.window, 1)),
         transform=axes.transAxes,
         ha="right" if is_falling else "left",
         va="top",
@@ -160,9 +169,10 @@ def _draw_slopes(axes: Axes, fit: Fit, view: FitView) -> None:
     )
     _draw_points(axes, fit, view, *view.slopes)
     window = [fit.min_size, fit.max_size]
-    axes.plot(window, [fit.dimension] * 2, color=ORANGE)
-    interval = (fit.ci_low, fit.ci_high)
-    axes.fill_between(window, *interval, color=ORANGE, alpha=0.18, lw=0, label="95% interval")
+    axes.plot(view.window, [view.level] * 2, color=ORANGE)
+    if fit.has_dimension:
+        interval = (fit.ci_low, fit.ci_high)
+        axes.fill_between(window, *interval, color=ORANGE, alpha=0.18, lw=0, label="95% interval")
     if len(view.line_slopes[1]) and np.ptp(view.line_slopes[1]) > 1e-3:
         axes.plot(*view.line_slopes, ":", color=ORANGE, label="slope of the fit")
     verdict = VERDICTS[str(fit.verdict)].capitalize()
@@ -180,8 +190,8 @@ def _draw_slopes(axes: Axes, fit: Fit, view: FitView) -> None:
 
 def _draw_points(axes: Axes, fit: Fit, view: FitView, sizes: Floats, values: Floats) -> None:
     """Draw what both charts have: the size axis, the window, the points and the breakpoint."""
-    used = (sizes >= fit.min_size) & (sizes <= fit.max_size)
-    axes.axvspan(fit.min_size, fit.max_size, color=_WINDOW, zorder=0)
+    used = (sizes >= view.window[0]) & (sizes <= view.window[1])
+    axes.axvspan(*view.window, color=_WINDOW, zorder=0)
     axes.plot(sizes[used], values[used], "o", color=BLUE, markersize=3.5, label="fitted")
     if not used.all():
         axes.plot(sizes[~used], values[~used], "o", color=_GREY, markersize=3.5, label="left out")

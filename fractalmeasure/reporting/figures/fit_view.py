@@ -1,6 +1,7 @@
 """What a drawing of a fit shows, whether matplotlib or the report's page draws it."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -29,12 +30,22 @@ class FitView:
     slope_range: tuple[float, float]
     size_label: str
     value_label: str
+    # The number that leads, and its sizes: the dimension's, or without one the slope's.
+    level: float = math.nan
+    window: tuple[float, float] = (math.nan, math.nan)
 
 
 def view_fit(fit: Fit) -> FitView:
     """Work out what to draw for a fit, or for an estimate that has no error."""
     assert fit.curve is not None and fit.fitted is not None
-    return view_curve(fit.curve, fit.fitted, (fit.dimension, fit.ci_low, fit.ci_high))
+    if fit.has_dimension:
+        view = view_curve(fit.curve, fit.fitted, (fit.dimension, fit.ci_low, fit.ci_high))
+        return replace(view, level=fit.dimension, window=(fit.min_size, fit.max_size))
+    view, window = view_curve(fit.curve, fit.fitted), (fit.slope_min_size, fit.slope_max_size)
+    logs = np.log(view.points)[:, (view.points[0] >= window[0]) & (view.points[0] <= window[1])]
+    line = np.exp(logs[0]), np.exp(np.polyval(np.polyfit(logs[0], logs[1], 1), logs[0]))
+    line_slopes = _local_dimensions(*line, fit.curve.law)
+    return replace(view, line=line, line_slopes=line_slopes, level=fit.slope, window=window)
 
 
 def view_curve(

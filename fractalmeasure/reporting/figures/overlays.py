@@ -4,13 +4,15 @@ import textwrap
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from fractalmeasure.aliases import Floats, Mask
-from fractalmeasure.reporting.figures.compositing import LEFT_OUT_COLOUR, overlay
+from fractalmeasure.reporting.figures.compositing import LEFT_OUT_COLOUR, SPECK_COLOUR, overlay
 from fractalmeasure.reporting.figures.downsampling import (
     block_side,
     ink_of,
@@ -48,10 +50,16 @@ def draw_subjects(
 
 
 def explain_left_out(axes: Axes, evidence: Evidence) -> None:
-    """Add a legend for the tint on scale bars, captions and frames, if any were left out."""
+    """Add a legend for the annotations and the specks that were left out, if any were."""
+    marks: list[Artist] = []
     if evidence.left_out is not None:
-        patch = Patch(color=LEFT_OUT_COLOUR, alpha=0.6, label="left out")
-        axes.legend(handles=[patch], loc="upper left", fontsize=8, handlelength=1)
+        marks.append(Patch(color=LEFT_OUT_COLOUR, alpha=0.6, label="left out"))
+    if evidence.specks is not None:
+        marks.append(
+            Line2D([], [], ls="", marker="o", c=SPECK_COLOUR, mfc="none", label="speck, set aside")
+        )
+    if marks:
+        axes.legend(handles=marks, loc="upper left", fontsize=8, handlelength=1)
 
 
 def _draw_overlay(axes: Axes, estimate: Estimate, evidence: Evidence) -> None:

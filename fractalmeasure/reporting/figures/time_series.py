@@ -26,7 +26,16 @@ _SPELLINGS = {"sec": "s", "second": "s", "minute": "min", "hr": "h", "hour": "h"
 _FEWEST_STEPS = 3
 _MOST_NAMED = 10
 _MOST_MARKED = 200
-_NUMBERS = ("dimension", "ci_low", "ci_high", "time", "min_size", "max_size")
+_NUMBERS = (
+    "dimension",
+    "ci_low",
+    "ci_high",
+    "time",
+    "min_size",
+    "max_size",
+    "slope",
+    "slope_error",
+)
 _TEXTS = (
     *("file", "region", "method", "verdict", "fit", "basis"),
     *("error", "version", "unit", "pixel_size"),
@@ -47,6 +56,7 @@ def check_time_plot(path: FilePath | None, frame_interval: object, overwrite: bo
 def plot_time_series(results: Any, *, frame_interval: str | float | None = None) -> "Figure":
     """Plot the dimension against time, with its 95% interval.
 
+    If a frame has no dimension, the slope of every frame is plotted instead.
     Each file with several pages is a series. If no file has, the files in their order are one.
 
     Parameters
@@ -84,14 +94,15 @@ def plot_time_series(results: Any, *, frame_interval: str | float | None = None)
 
     figure = NotebookFigure(figsize=(7.2, 4), layout="constrained")
     axes = figure.subplots()
-    lines = [_draw(axes, times[name], frames) for name, frames in series.items()]
+    by_slope = any(math.isnan(row["dimension"]) for row in measured)
+    lines = [_draw(axes, times[name], frames, by_slope) for name, frames in series.items()]
     if 1 < len(series) <= _MOST_NAMED:
         axes.legend(lines, [plain_text(name[-50:]) for name in series], fontsize=8, frameon=False)
     if label == "frame":
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.set(xlabel=label, ylabel=name_of_result(measured))
+    axes.set(xlabel=label, ylabel="slope" if by_slope else name_of_result(measured))
     axes.spines[["top", "right"]].set_visible(False)
-    figure.supxlabel("\n".join(_notes(rows, measured)), x=0.01, ha="left", fontsize=8)
+    figure.supxlabel("\n".join(_notes(rows, measured, by_slope)), x=0.01, ha="left", fontsize=8)
     return figure
 
 
@@ -158,8 +169,11 @@ def _is_rising(numbers: list[float]) -> bool:
     return all(earlier < later for earlier, later in pairwise(numbers))
 
 
-def _draw(axes: "Axes", times: list[float], rows: list[_Row]) -> Any:
+def _draw(axes: "Axes", times: list[float], rows: list[_Row], by_slope: bool) -> Any:
     values, lows, highs = ([row[name] for row in rows] for name in _NUMBERS[:3])
+    if by_slope:
+        values = [row["slope"] for row in rows]
+        lows, highs = ([row["slope"] + by * row["slope_error"] for row in rows] for by in (-2, 2))
     (line,) = axes.plot(times, values, linewidth=1.2)
     colour = line.get_color()
     axes.fill_between(times, lows, highs, color=colour, alpha=0.15, linewidth=0)
@@ -173,14 +187,19 @@ def _draw(axes: "Axes", times: list[float], rows: list[_Row]) -> Any:
     return line
 
 
-def _notes(rows: list[_Row], measured: list[_Row]) -> list[str]:
-    notes = ["Shaded: the 95% interval of each frame's dimension."]
+def _notes(rows: list[_Row], measured: list[_Row], by_slope: bool) -> list[str]:
+    band = (
+        "two standard errors of each frame's slope"
+        if by_slope
+        else "the 95% interval of each frame's dimension"
+    )
+    notes = [f"Shaded: {band}."]
     if any(row["verdict"] != "power-law" for row in measured):
         notes[0] += " Hollow points have no clear power law."
     if failed := len(rows) - len(measured):
         notes[0] += f" {failed:,} could not be measured."
     codes = codes_of(comparability_warnings(measured, {}))
-    if {"unlike-windows", "unlike-fits"} & {*codes}:
+    if not by_slope and {"unlike-windows", "unlike-fits"} & {*codes}:
         notes.append(
             "The frames were not all fitted alike, which can pass for a change; "
             "fix the smallest and largest size, and use the plain fit."

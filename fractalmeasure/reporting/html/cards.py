@@ -11,7 +11,7 @@ from fractalmeasure.aliases import Floats
 from fractalmeasure.reporting.figures.compositing import overlay
 from fractalmeasure.reporting.figures.downsampling import block_side, ink_of
 from fractalmeasure.reporting.figures.fit_view import view_fit
-from fractalmeasure.reporting.text.phrases import what_was_measured
+from fractalmeasure.reporting.text.phrases import sample_phrase, usual_name, what_was_measured
 from fractalmeasure.results.estimate import Estimate
 
 _PIXELS_ON_A_PAGE = 40e6
@@ -59,6 +59,10 @@ def make_card(estimate: Estimate, longest: int) -> Card | None:
         fit={
             **{name: [float(f"{value:.4g}") for value in values] for name, values in curves},
             "slope_range": [round(end, 3) for end in view.slope_range],
+            "level": view.level,
+            "window": view.window,
+            "usual_name": usual_name(estimate.method),
+            "sample": sample_phrase(estimate.extent or "", estimate.specks_ignored),
             "size_label": view.size_label,
             "value_label": view.value_label,
             "breakpoint": estimate.breakpoint,

@@ -20,8 +20,9 @@ from fractalmeasure.reporting.text.phrases import VERDICTS, counted, image_name
 from fractalmeasure.version import __version__
 
 _NUMBERS = (
-    *("dimension", "ci_low", "ci_high", "min_size", "max_size", "threshold", "pixel_size"),
-    *("slices", "mask_low", "mask_high"),
+    *("dimension", "ci_low", "ci_high", "min_size", "max_size"),
+    *("slope", "slope_error", "slope_min_size", "slope_max_size", "threshold", "pixel_size"),
+    *("slices", "mask_low", "mask_high", "slope_mask_low", "slope_mask_high", "specks_ignored"),
 )
 _TEXTS = (
     *(
@@ -36,9 +37,9 @@ _TEXTS = (
         "version",
         "error",
     ),
-    *("warnings", "warning_codes", "basis", "model_fingerprint"),
+    *("warnings", "warning_codes", "basis", "extent", "model_fingerprint"),
 )
-_SHOWN = ("name", "folder", "state", "method", "verdict", "notes", *_NUMBERS[:5])
+_SHOWN = ("name", "folder", "state", "method", "verdict", "notes", *_NUMBERS[:9])
 
 
 def check_report_path(path: FilePath, overwrite: bool) -> Path:
@@ -66,12 +67,7 @@ def write_page(
         without_card += not (card or row["error"])
 
     unlike = comparability_warnings(rows, settings)
-    windows = {
-        (row["method"], row["min_size"], row["max_size"]) for row in rows if not row["error"]
-    }
-    has_one_window = len(windows) == len({method for method, _, _ in windows})
-    has_one_window |= "sizes" in settings or {"min_size", "max_size"} <= settings.keys()
-    doubts = sort_doubts(rows, has_one_window=has_one_window)
+    doubts = sort_doubts(rows)
     for place, (row, state) in enumerate(zip(rows, doubts.states, strict=True)):
         row["state"] = state
         row["notes"] = "\n".join(filter(None, [doubts.remarks.get(place), row["notes"]]))
@@ -95,7 +91,7 @@ def write_page(
         data={
             "verdicts": VERDICTS,
             "keys": [*_SHOWN, "pictures", "fit"],
-            "quantity": quantity.removeprefix("Fractal ").capitalize(),
+            "quantity": "Plain fit" if settings.get("fit") == "plain" else "Dimension",
             "rows": [[row[key] for key in (*_SHOWN, "pictures", "card")] for row in rows],
             "pictures": list(pictures),
             "methods": list(dict.fromkeys(row["method"] for row in rows)),
@@ -116,6 +112,9 @@ def _tidy(given: Mapping[str, Any]) -> dict[str, Any]:
     masks = ""
     if row["mask_low"] is not None and row["mask_high"] is not None:
         masks = f"other plausible masks give {row['mask_low']:.3f} to {row['mask_high']:.3f}"
+    elif row["slope_mask_low"] is not None:
+        masks = "other plausible masks give slopes of {slope_mask_low:.3f} to {slope_mask_high:.3f}"
+        masks = masks.format_map(row)
     notes = row["error"] or "\n".join(
         filter(None, [explanation, masks, *given["warnings"].split(" | ")])
     )

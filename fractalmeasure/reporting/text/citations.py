@@ -7,6 +7,11 @@ _WORKS = {
         "Falconer K (2003). Fractal Geometry: Mathematical Foundations and Applications, 2nd "
         "edition. Wiley. doi:10.1002/0470013850",
     ),
+    "edge": (
+        "Chiu et al., 2013",
+        "Chiu SN, Stoyan D, Kendall WS, Mecke J (2013). Stochastic Geometry and its Applications, "
+        "3rd edition. Wiley. doi:10.1002/9781118658222",
+    ),
     "correlation": (
         "Grassberger and Procaccia, 1983",
         "Grassberger P, Procaccia I (1983). Characterization of strange attractors. Physical "

@@ -23,15 +23,14 @@ _DEVIATIONS_PER_MAD = 1.4826
 _KINDS = {
     "no-power-law": (
         "no single power law: the slope changes with size. That is usual for vessels, neurons and "
-        "other real branching forms, and is no fault in an image. Report the number as a slope "
-        "over the sizes fitted, not as a fractal dimension."
+        "other real branching forms, and is no fault in an image. There is then no dimension. "
+        "Report the slope with its sizes: it is what most papers call the box-counting dimension."
     ),
     "short-range": (
-        "too few sizes to tell whether a power law holds, as small objects do. That is no fault in "
-        "an image, but the number is rough as a dimension."
+        "too little of a steady slope to tell whether a power law holds. That is no fault in an "
+        "image, but the dimension is rough. Compare images by their slopes."
     ),
 }
-_TO_COMPARE = " To compare images, fit them all over the same sizes, as batch --common-window does."
 
 
 @dataclass(kw_only=True)
@@ -45,7 +44,7 @@ class Doubts:
     common_warnings: list[str] = field(default_factory=list)
 
 
-def sort_doubts(rows: Rows, *, has_one_window: bool) -> Doubts:
+def sort_doubts(rows: Rows) -> Doubts:
     """Judge each row against the others of its method."""
     doubts = Doubts(states=["failed" if row["error"] else "sound" for row in rows])
     methods: dict[str, dict[int, Mapping[str, Any]]] = defaultdict(dict)
@@ -61,8 +60,6 @@ def sort_doubts(rows: Rows, *, has_one_window: bool) -> Doubts:
         doubts.about_the_kind += [
             f"{_how_many(verdicts[verdict], len(own))} measured{by_method} "
             f"show{'s' * (verdicts[verdict] == 1)} {_KINDS[verdict]}"
-            + _TO_COMPARE
-            * (len(own) > 1 and not has_one_window)
             for verdict in typical
         ]
         warned = Counter(code for row in own.values() for code in causes_of_doubt(row))
@@ -103,7 +100,8 @@ def causes_of_doubt(row: Mapping[str, Any]) -> dict[str, str]:
 def _outliers(rows: Mapping[int, Mapping[str, Any]]) -> Iterator[tuple[int, str]]:
     folders: dict[str, dict[int, float]] = defaultdict(dict)
     for place, row in rows.items():
-        folders[row["folder"]][place] = row["dimension"]
+        if row["slope"] is not None:
+            folders[row["folder"]][place] = row["slope"]
     for values in folders.values():
         if len(values) < _FEWEST_FOR_OUTLIERS:
             continue
@@ -111,4 +109,7 @@ def _outliers(rows: Mapping[int, Mapping[str, Any]]) -> Iterator[tuple[int, str]
         deviation = _DEVIATIONS_PER_MAD * median(abs(value - middle) for value in values.values())
         for place, value in values.items():
             if abs(value - middle) > max(_OUTLYING * deviation, _LEAST_OUTLYING):
-                yield place, f"far from the others in its folder, whose median is {middle:.3f}"
+                yield (
+                    place,
+                    f"far from the others in its folder, whose median slope is {middle:.3f}",
+                )

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from fractalmeasure.estimators.methods import METHODS
+from fractalmeasure.morphology.specks import GAPS, SPECK_SIDE
 from fractalmeasure.reporting.text.citations import Citations
 from fractalmeasure.reporting.text.comparability import has_real_window
-from fractalmeasure.reporting.text.methods_fit import fit_sentences, is_dimension
+from fractalmeasure.reporting.text.methods_fit import fit_sentences, is_dimension, slope_sentence
 from fractalmeasure.reporting.text.methods_flags import as_typed, flags, span
 from fractalmeasure.reporting.text.methods_object import (
     Rows,
@@ -41,6 +42,7 @@ def methods_paragraph(
     lost = len(images_of(rows) - images_of(measured))
     sentences = [
         *counting_sentences(measured, settings, cite, _opening(measured)),
+        slope_sentence(measured),
         *fit_sentences(measured),
         _windows(measured, settings),
         _verdicts(measured),
@@ -63,6 +65,7 @@ def counting_sentences(
         preparation(settings),
         _scale(rows),
         *(finding_the_object(masked, settings, cite) if masked else []),
+        *_sampling(masked, cite),
         _GRIDS[settings.get("grid", "all")] if "box" in methods else "",
         _centres(methods, settings.get("centre", "all")),
     ]
@@ -114,6 +117,39 @@ def _opening(rows: Rows) -> str:
     return f"The log-log slope of {images} was measured"
 
 
+def _sampling(rows: Rows, cite: Citations) -> list[str]:
+    """Say what was done about dirt and about the edge, where the rows record it."""
+
+    def regions(some: Rows) -> int:
+        return len(
+            {(row.get("table"), row["file"], row["page"], row.get("region")) for row in some}
+        )
+
+    def where(some: Rows) -> str:
+        return f" in {regions(some):,} of the {regions(rows):,} samples" * (
+            regions(some) < regions(rows)
+        )
+
+    dirty = [row for row in rows if float(row.get("specks_ignored") or 0) > 0]
+    sets = [row for row in rows if METHODS[row["method"]].measures == "set"]
+    fields = [row for row in sets if row.get("extent") == "field"]
+    whole = [row for row in sets if row.get("extent") == "object"]
+    sentences = []
+    if dirty:
+        sentences.append(
+            f"Stray specks, at most {SPECK_SIDE} px across and over {GAPS[0]} px from all else, "
+            f"were set aside{where(dirty)}."
+        )
+    if fields:
+        sentences.append(
+            f"The pattern went on beyond what was observed{where(fields)}, so the counts were "
+            f"corrected for the edge{cite('edge')}."
+        )
+    if whole:
+        sentences.append(f"The object was taken as whole{where(whole)}, with no edge correction.")
+    return sentences
+
+
 def _centres(methods: list[str], centre: Any) -> str:
     centred = [method for method in methods if "centre" in METHODS[method].keywords]
     if not centred:
@@ -144,12 +180,14 @@ def _windows(rows: Rows, settings: Mapping[str, Any]) -> str:
         for window, names in windows.items()
     )
     if "common_window" in settings:
-        return f"The sizes fitted ran {ranges}, a range chosen once for all the images."
+        return f"The power law was tested {ranges}, a range chosen once for all the images."
     free = [word for end, word in _ENDS.items() if not {end, "sizes"} & {*settings}]
     if not free:
-        return f"The sizes fitted ran {ranges}."
+        return f"The power law was tested {ranges}."
     each = " for each image" * (len(rows) > len(methods))
-    return f"The sizes fitted ran {ranges}, the {listed(free)} being chosen automatically{each}."
+    return (
+        f"The power law was tested {ranges}, the {listed(free)} being chosen automatically{each}."
+    )
 
 
 def _scale(rows: Rows) -> str:
@@ -174,7 +212,7 @@ def _verdicts(rows: Rows) -> str:
         found = f"The data {listed(cases)}"
     if not verdicts["no-power-law"]:
         return f"{found}."
-    meaning = "the slope describes these sizes only, and is not a fractal dimension"
+    meaning = "the slope describes its sizes only, and is not a fractal dimension"
     return (
         f"{found}, so {meaning}." if len(verdicts) == 1 else f"{found}; where none held, {meaning}."
     )

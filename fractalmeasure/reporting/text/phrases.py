@@ -1,9 +1,11 @@
 """Wording that the plot, the page and the notebook summary share."""
 
+import math
 from typing import Any
 
 from fractalmeasure.execution.cells import printable
 from fractalmeasure.results.estimate import Estimate
+from fractalmeasure.results.fit import Fit
 
 VERDICTS = {
     "power-law": "a power law",
@@ -23,6 +25,31 @@ def what_was_measured(estimate: Estimate) -> str:
     if estimate.lengths is not None:
         return f"the coast of the {'skeleton of the ' * (estimate.part == 'skeleton')}{found}"
     return found if estimate.part in ("set", "surface") else f"the {estimate.part} of the {found}"
+
+
+def slope_with_error(fit: Fit) -> str:
+    error = getattr(fit, "slope_error", math.nan)
+    return f"{fit.slope:z.3f}" + f" ± {error:.3f}" * math.isfinite(error)
+
+
+def headline(fit: Fit) -> str:
+    """Return the number to lead with: the dimension where there is one, or else the slope."""
+    if fit.has_dimension:
+        return f"D = {fit.dimension:.3f} ({fit.ci_low:.3f} to {fit.ci_high:.3f})"
+    return f"slope = {slope_with_error(fit)}"
+
+
+def usual_name(method: str) -> str:
+    """Say what the slope is to a reader of the literature."""
+    kind = "box-counting" if method in ("box", "differential-box") else "fractal"
+    return f"what most papers call the {kind} dimension"
+
+
+def sample_phrase(extent: str, specks: int | None) -> str:
+    seen = (
+        "a field, so nothing is assumed beyond its edge" if extent == "field" else "a whole object"
+    )
+    return f"{seen}; {counted(specks, 'stray speck')} set aside" if specks else seen
 
 
 def counted(number: int, noun: str) -> str:

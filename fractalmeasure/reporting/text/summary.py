@@ -2,7 +2,13 @@
 
 from collections.abc import Sequence
 
-from fractalmeasure.reporting.text.phrases import VERDICTS, what_was_measured
+from fractalmeasure.reporting.text.phrases import (
+    VERDICTS,
+    sample_phrase,
+    slope_with_error,
+    usual_name,
+    what_was_measured,
+)
 from fractalmeasure.results.estimate import Estimate
 
 
@@ -16,15 +22,17 @@ def summary_text(estimates: Sequence[Estimate], outline: Estimate | None = None)
     title += "" if first.region is None else f", region {first.region}"
     lines = _one_method(first) if len(estimates) == 1 else _several_methods(estimates)
     for each in estimates:
-        if each.mask_low is not None:
-            by = f" by {each.method}" * (len(estimates) > 1)
-            moved = f"{each.mask_low:.3f} to {each.mask_high:.3f}{by}"
-            lines.append(
-                _labelled("Masks", f"{moved} over plausible masks, apart from the interval")
-            )
+        lines += _over_masks(each, f" by {each.method}" * (len(estimates) > 1))
     if outline is not None:
-        found = f"{outline.dimension:.3f}  (95% interval {_interval(outline)}), {outline.verdict}"
+        found = f"{_dimension(outline)}, {outline.verdict}"
+        if not outline.has_dimension:
+            found = f"slope {slope_with_error(outline)}, {outline.verdict}"
         lines.append(_labelled("Outline", f"{found}: the roughness of its edge"))
+    samples = (each for each in estimates if each.extent and each.part != "surface")
+    phrases = dict.fromkeys(
+        sample_phrase(str(each.extent), each.specks_ignored) for each in samples
+    )
+    lines += [_labelled("Sample", phrase) for phrase in phrases]
     objects = dict.fromkeys(_object_line(estimate) for estimate in estimates)
     lines += [_labelled("Object", line) for line in objects]
     for estimate in estimates:
@@ -50,45 +58,79 @@ def _interval(estimate: Estimate) -> str:
     return f"{estimate.ci_low:.3f} to {estimate.ci_high:.3f}"
 
 
-def _window(estimate: Estimate) -> str:
-    return f"{estimate.min_size:g} to {estimate.max_size:g} px"
+def _dimension(estimate: Estimate) -> str:
+    return f"{estimate.dimension:.3f}  (95% interval {_interval(estimate)})"
 
 
-def _one_method(estimate: Estimate) -> list[str]:
-    window = _window(estimate)
+def _sizes(estimate: Estimate, low: float, high: float) -> str:
+    sizes = f"{low:.5g} to {high:.5g} px"
     if estimate.pixel_size and estimate.unit:
-        low, high = (size * estimate.pixel_size for size in (estimate.min_size, estimate.max_size))
-        window += f" ({_length(low)} to {_length(high)} {estimate.unit})"
-    fit = "partly corrected" if estimate.basis == "blend" else estimate.basis or estimate.fit
-    return [
-        _labelled("Dimension", f"{estimate.dimension:.3f}  (95% interval {_interval(estimate)})"),
-        _labelled("Verdict", f"{VERDICTS[str(estimate.verdict)]}: {estimate.explanation}"),
+        low, high = low * estimate.pixel_size, high * estimate.pixel_size
+        sizes += f" ({_length(low)} to {_length(high)} {estimate.unit})"
+    return sizes
+
+
+def fit_lines(estimate: Estimate) -> list[tuple[str, str]]:
+    """Return the labelled lines on one fit. They lead with the slope where it has no dimension."""
+    sizes = _sizes(estimate, estimate.slope_min_size, estimate.slope_max_size)
+    slope = f"{slope_with_error(estimate)} over sizes {sizes}"
+    verdict = [
+        ("Verdict", f"{VERDICTS[str(estimate.verdict)]}: {estimate.explanation}"),
         *_two_slopes(estimate),
-        _labelled("Method", f"{estimate.method}, {fit} fit, sizes {window}"),
-        _labelled("Plain fit", f"{estimate.plain_dimension:.3f}  (R² {estimate.r_squared:.4f})"),
+    ]
+    sizes = _sizes(estimate, estimate.min_size, estimate.max_size)
+    plain = ("Plain fit", f"{estimate.plain_dimension:.3f}  (R² {estimate.r_squared:.4f})")
+    if estimate.has_dimension:
+        return [
+            ("Dimension", _dimension(estimate)),
+            *verdict,
+            ("Slope", f"{slope}, for comparing specimens"),
+            ("Method", f"{estimate.method}, {estimate.fit} fit, sizes {sizes}"),
+            plain,
+        ]
+    return [
+        ("Slope", f"{slope}: {usual_name(estimate.method)}"),
+        *verdict,
+        ("Dimension", "none, since no power law holds"),
+        ("Method", f"{estimate.method}, sizes {sizes}"),
+        plain,
     ]
 
 
-def _two_slopes(estimate: Estimate) -> list[str]:
+def _one_method(estimate: Estimate) -> list[str]:
+    return [_labelled(*line) for line in fit_lines(estimate)]
+
+
+def _over_masks(estimate: Estimate, by: str) -> list[str]:
+    if estimate.slope_mask_low is None:
+        return []
+    moved = f"slope {estimate.slope_mask_low:.3f} to {estimate.slope_mask_high:.3f}"
+    if estimate.mask_low is not None:
+        moved = f"{estimate.mask_low:.3f} to {estimate.mask_high:.3f} ({moved})"
+    return [_labelled("Masks", f"{moved}{by} over plausible masks, apart from the interval")]
+
+
+def _two_slopes(estimate: Estimate) -> list[tuple[str, str]]:
     if estimate.breakpoint is None or estimate.slope_below is None:
         return []
     size = f"{estimate.breakpoint:g} px"
     if estimate.pixel_size and estimate.unit:
         size += f" ({_length(estimate.breakpoint * estimate.pixel_size)} {estimate.unit})"
     slopes = f"{estimate.slope_below:z.2f} below {size}, {estimate.slope_above:z.2f} above"
-    return [_labelled("Slopes", slopes)]
+    return [("Crossover", f"slope {slopes}")]
 
 
 def _several_methods(estimates: Sequence[Estimate]) -> list[str]:
-    rows = [("Method", "Dimension", "95% interval", "Verdict", "Plain fit", "Sizes")]
+    rows = [("Method", "Slope", "Dimension", "95% interval", "Verdict", "Plain fit", "Sizes")]
     rows += [
         (
             estimate.method,
-            f"{estimate.dimension:.3f}",
-            _interval(estimate),
+            slope_with_error(estimate),
+            f"{estimate.dimension:.3f}" if estimate.has_dimension else "none",
+            _interval(estimate) * estimate.has_dimension,
             str(estimate.verdict),
             f"{estimate.plain_dimension:.3f}",
-            _window(estimate),
+            f"{estimate.min_size:g} to {estimate.max_size:g} px",
         )
         for estimate in estimates
     ]
@@ -97,6 +139,8 @@ def _several_methods(estimates: Sequence[Estimate]) -> list[str]:
         for estimate in estimates
         if estimate.verdict != "power-law"
     ]
+    if not all(estimate.has_dimension for estimate in estimates):
+        doubts.append(f"The slope is {usual_name(estimates[0].method)}.")
     return [*aligned(rows), "", *doubts]
 
 

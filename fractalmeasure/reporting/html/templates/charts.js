@@ -67,7 +67,7 @@ function chart(across, up, width, height, margin = 54) {
 
 function drawPoints(plot, row, sizes, values) {
   sizes.forEach((size, index) => {
-    const used = size >= row.min_size * 0.999 && size <= row.max_size * 1.001;
+    const used = size >= row.fit.window[0] * 0.999 && size <= row.fit.window[1] * 1.001;
     shape(plot.marks, "circle", {
       class: used ? "used" : "unused", cx: plot.x(size), cy: plot.y(values[index]), r: plot.small ? 1.5 : 2.5,
     });
@@ -85,7 +85,7 @@ function drawLine(plot, kind, sizes, values) {
 function fitChart(row, width, height) {
   const { sizes, values, line_sizes, line_values, size_label, value_label } = row.fit;
   const plot = chart(logAxis(sizes, size_label), logAxis(values, value_label), width, height);
-  plot.box("window", plot.x(row.min_size), plot.x(row.max_size));
+  plot.box("window", ...row.fit.window.map(plot.x));
   drawPoints(plot, row, sizes, values);
   drawLine(plot, "fit", line_sizes, line_values);
   return plot.svg;
@@ -94,12 +94,12 @@ function fitChart(row, width, height) {
 function slopeChart(row, width, height) {
   const { sizes, slope_sizes, slopes, slope_range, size_label } = row.fit;
   const plot = chart(logAxis(sizes, size_label), linearAxis(...slope_range, "local dimension"), width, height);
-  const [from, to] = [plot.x(row.min_size), plot.x(row.max_size)];
+  const [from, to] = row.fit.window.map(plot.x);
   plot.box("window", from, to);
-  plot.box("band", from, to, plot.y(row.ci_high), plot.y(row.ci_low));
+  if (row.dimension !== null) plot.box("band", from, to, plot.y(row.ci_high), plot.y(row.ci_low));
   drawPoints(plot, row, slope_sizes, slopes);
   drawLine(plot, "fit dotted", row.fit.line_slope_sizes, row.fit.line_slopes);
-  shape(plot.marks, "path", { class: "fit", d: `M${from} ${plot.y(row.dimension)}H${to}` });
+  shape(plot.marks, "path", { class: "fit", d: `M${from} ${plot.y(row.fit.level)}H${to}` });
   const { breakpoint, slope_below, slope_above, plateau_slope, plateau_sizes } = row.fit;
   if (breakpoint && slope_below != null) {
     drawLine(plot, "break", [row.min_size, breakpoint], [slope_below, slope_below]);
@@ -112,15 +112,15 @@ function slopeChart(row, width, height) {
 
 function quantile(sorted, share) {
   const at = share * (sorted.length - 1);
-  const [below, above] = [sorted[Math.floor(at)].dimension, sorted[Math.ceil(at)].dimension];
+  const [below, above] = [sorted[Math.floor(at)].slope, sorted[Math.ceil(at)].slope];
   return below + (at % 1) * (above - below);
 }
 
-// A dot for each image over a box of quartiles, for each [name, rows sorted by dimension].
+// A dot for each image over a box of quartiles, for each [name, rows sorted by slope].
 function groupChart(groups) {
-  const ends = groups.flatMap(([, rows]) => [rows[0].dimension, rows.at(-1).dimension]);
+  const ends = groups.flatMap(([, rows]) => [rows[0].slope, rows.at(-1).slope]);
   const margin = Math.max(0.06 * (Math.max(...ends) - Math.min(...ends)), 0.005);
-  const across = linearAxis(Math.min(...ends) - margin, Math.max(...ends) + margin, data.quantity.toLowerCase(), margin * 3);
+  const across = linearAxis(Math.min(...ends) - margin, Math.max(...ends) + margin, "slope", margin * 3);
   const names = groups.map(([name, rows]) => `${name.length > 22 ? `…${name.slice(-21)}` : name} (${rows.length})`);
   const up = { label: "folder", names, ticks: [...names.keys()], at: (place) => 1 - (place + 0.5) / groups.length };
   const plot = chart(across, up, 520, Math.max(170, 44 + 30 * groups.length), 30 + 6.5 * Math.max(...names.map((name) => name.length)));
@@ -131,26 +131,26 @@ function groupChart(groups) {
     const stride = Math.ceil(rows.length / 150); // more dots would only hide each other
     rows.filter((_, index) => index % stride === 0 || index === rows.length - 1).forEach((row, index) => {
       const cy = plot.y(place + 0.5 * ((0.5 + index * 0.618) % 1) - 0.25);
-      shape(plot.marks, "circle", { class: `dot ${needsALook(row) ? "doubted" : "used"}`, cx: plot.x(row.dimension), cy, r: 2.2 });
+      shape(plot.marks, "circle", { class: `dot ${needsALook(row) ? "doubted" : "used"}`, cx: plot.x(row.slope), cy, r: 2.2 });
     });
     shape(plot.marks, "path", { class: "median", d: `M${median} ${top}V${bottom}` });
   });
   return plot.svg;
 }
 
-// `rows` are sorted by dimension. Doubtful ones are stacked on the others.
+// `rows` are sorted by slope. Doubtful ones are stacked on the others.
 function histogram(rows) {
-  const [least, most] = [rows[0].dimension, rows.at(-1).dimension];
+  const [least, most] = [rows[0].slope, rows.at(-1).slope];
   const step = roundStep(Math.max((most - least) / Math.min(60, 8 + 2 * Math.sqrt(rows.length)), 0.002));
   const first = Math.floor(least / step) - 1;
   const bins = Array.from({ length: Math.floor(most / step) - first + 2 }, () => ({ all: 0, sound: 0 }));
   for (const row of rows) {
-    const bin = bins[Math.floor(row.dimension / step) - first];
+    const bin = bins[Math.floor(row.slope / step) - first];
     bin.all += 1;
     bin.sound += !needsALook(row);
   }
   const tallest = Math.max(...bins.map((bin) => bin.all));
-  const across = linearAxis(first * step, (first + bins.length) * step, data.quantity.toLowerCase());
+  const across = linearAxis(first * step, (first + bins.length) * step, "slope");
   const plot = chart(across, linearAxis(0, tallest * 1.08, "images", 1), 380, 170);
   bins.forEach((bin, index) => {
     const [from, to] = [plot.x((first + index) * step) + 0.5, plot.x((first + index + 1) * step) - 0.5];

@@ -22,6 +22,8 @@ const brief = (value) => Number(value.toPrecision(4));
 const count = (value) => value.toLocaleString("en");
 const interval = (row) => (row.ci_low === null ? "" : `${fixed(row.ci_low)} to ${fixed(row.ci_high)}`);
 const sizes = (row) => (row.min_size === null ? "" : `${brief(row.min_size)} to ${brief(row.max_size)}`);
+const slope = (row) => fixed(row.slope) + (row.slope_error === null ? "" : ` ± ${fixed(row.slope_error)}`);
+const slopeSizes = (row) => (row.slope === null ? "" : `${brief(row.slope_min_size)} to ${brief(row.slope_max_size)} px`);
 const width = (row) => (row.ci_low === null ? null : row.ci_high - row.ci_low);
 
 const COLUMNS = [
@@ -29,12 +31,16 @@ const COLUMNS = [
   { heading: "File", kind: "file", show: (row) => row.name, sort: (row) => row.name },
   { heading: "Image, mask and fit", kind: "pictures", show: pictures },
   { heading: "Method", show: (row) => row.method, sort: (row) => row.method },
-  { heading: data.quantity, show: (row) => element("b", {}, fixed(row.dimension)), sort: (row) => row.dimension },
+  { heading: "Slope", hint: "The number with which to compare images", show: (row) => withSizes(slope(row), slopeSizes(row)), sort: (row) => row.slope },
+  { heading: data.quantity, show: (row) => (row.dimension === null ? "" : withSizes(fixed(row.dimension), `${sizes(row)} px`)), sort: (row) => row.dimension },
   { heading: "95% interval", hint: "Sorts by width", show: interval, sort: width },
   { heading: "Verdict", show: (row) => row.verdict, sort: (row) => row.verdict || null },
-  { heading: "Sizes (px)", hint: "Sorts by the largest", show: sizes, sort: (row) => row.max_size },
   { heading: "Notes", kind: "notes", show: (row) => row.notes, sort: (row) => row.notes || null },
 ];
+
+function withSizes(number, sizes) {
+  return element("span", {}, element("b", {}, number), element("br", {}), element("small", {}, sizes));
+}
 
 function thumbnails(row) {
   const alts = ["Image, with the mask's edge if it is a photograph", "Measured mask", "Measured mask"];
@@ -55,16 +61,19 @@ function figure(content, caption) {
 
 function details(row) {
   const { image, mask } = thumbnails(row);
-  const { explanation, object, slices } = row.fit;
-  const result = ` (95% interval ${interval(row)}), ${data.verdicts[row.verdict]}: ${explanation}.`;
+  const { explanation, object, slices, sample, usual_name } = row.fit;
+  const verdict = `${data.verdicts[row.verdict]}: ${explanation}.`;
+  const result = row.dimension === null
+    ? ["slope ", element("b", {}, slope(row)), ` from ${slopeSizes(row)}, which is ${usual_name}. There is ${verdict}`]
+    : [element("b", {}, fixed(row.dimension)), ` (95% interval ${interval(row)}), ${verdict} The slope is ${slope(row)} from ${slopeSizes(row)}.`];
   return [
-    element("p", {}, `${row.method}: `, element("b", {}, fixed(row.dimension)), result),
+    element("p", {}, `${row.method}: `, ...result, ` It was measured as ${sample}.`),
     element(
       "div", { className: "panels" },
       figure(image, slices ? "The middle slice" : "The image"),
       figure(mask, `Measured: ${object}${slices ? `, seen through all ${slices} slices` : ""}`),
       figure(fitChart(row, 330, 260), "The fit, over the shaded sizes"),
-      figure(slopeChart(row, 330, 260), "Local slopes, the fit's own (dotted), and the dimension with its interval"),
+      figure(slopeChart(row, 330, 260), `Local slopes, and ${row.dimension === null ? "the slope" : "the fit's own (dotted), with the dimension and its interval"}`),
     ),
   ];
 }
@@ -89,13 +98,13 @@ function byFolder(rows) {
 }
 
 function showDistributions() {
-  const measured = view.rows.filter((row) => row.dimension !== null).sort((a, b) => a.dimension - b.dimension);
+  const measured = view.rows.filter((row) => row.slope !== null).sort((a, b) => a.slope - b.slope);
   const figures = data.methods.flatMap((method) => {
     const own = measured.filter((row) => row.method === method);
     if (own.length < 2) return [];
     const [low, median, high] = [0.25, 0.5, 0.75].map((share) => fixed(quantile(own, share)));
     const amber = own.some(needsALook) ? " Amber is to be looked at." : "";
-    const caption = `${method}: ${count(own.length)} images, median ${median}, quartiles ${low} and ${high}.${amber}`;
+    const caption = `${method}: ${count(own.length)} images, median slope ${median}, quartiles ${low} and ${high}.${amber}`;
     const groups = byFolder(own);
     const comparable = groups.length > 1 && groups.length <= MOST_GROUPS && groups.length < own.length;
     if (!comparable) return [figure(histogram(own), caption)];

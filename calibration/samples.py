@@ -1,0 +1,195 @@
+"""Simulated studies behind the slope's range, its error, and the telling of fields from objects.
+
+Run ``python -m calibration.samples``. It prints four Markdown tables.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import product
+from typing import Any
+
+import click
+import numpy as np
+import pandas as pd
+from numpy.random import Generator
+from scipy import ndimage
+
+from calibration.measuring import with_ragged_edge
+from fractalmeasure import generators
+from fractalmeasure.aliases import Floats, Mask
+from fractalmeasure.estimators.box.counting import count_boxes
+from fractalmeasure.estimators.framing import blocks_of, framing_of
+from fractalmeasure.estimators.geometry import size_ladder
+from fractalmeasure.fitting.options import FitOptions
+from fractalmeasure.fitting.slope import fit_slope
+from fractalmeasure.morphology.bounds import bounding_box
+from fractalmeasure.morphology.specks import drop_specks
+from fractalmeasure.reporting.text.markdown import markdown_table
+from fractalmeasure.validation.population import FAMILIES, draw
+from fractalmeasure.workflows.measure import measure_source
+from fractalmeasure.workflows.settings import Settings
+
+Material = Callable[[Generator], np.ndarray]
+
+RANGES = ((1, 32), (2, 8), (2, 16), (2, 32), (2, 64), (2, 128), (4, 32), (4, 64))
+
+
+def noise(rng: Generator, side: int, widths: tuple[float, ...], axes: int = 2) -> Floats:
+    """Return a smooth random field of unit variance, with detail at each of these widths."""
+    field = sum(
+        width**1.2 * ndimage.gaussian_filter(rng.normal(size=(side,) * axes), width, mode="wrap")
+        for width in widths
+    )
+    return np.asarray(field / np.std(field))
+
+
+def mesh(rng: Generator, side: int = 512, spacing: float = 6) -> Mask:
+    return np.abs(noise(rng, side, (spacing,))) < 1.2 / spacing
+
+
+def pores(rng: Generator, side: int = 512, level: float = 1, axes: int = 2) -> Mask:
+    return noise(rng, side, (2, 4, 8), axes) > level
+
+
+def cluster(rng: Generator, stickiness: float = 1) -> Mask:
+    return generators.dla(4000, stickiness=stickiness, rng=rng).mask
+
+
+def shores(rng: Generator, hurst: float) -> Mask:
+    heights = np.asarray(generators.brownian_surface(hurst, size=512, rng=rng).values)
+    land = heights > np.median(heights)
+    return np.asarray(land & ~ndimage.binary_erosion(land, border_value=1))
+
+
+def _slopes(mask: Mask) -> Floats:
+    curve = count_boxes(drop_specks(mask), size_ladder(np.max(RANGES)))
+    return np.array([fit_slope(curve, FitOptions(min_size=a, max_size=b)).value for a, b in RANGES])
+
+
+def range_table(rng: Generator, count: int) -> pd.DataFrame:
+    """For each range, the effect sizes of true differences, and the false ones from imaging."""
+    effects: dict[str, tuple[Material, Material]] = {
+        "stickiness": (cluster, partial(cluster, stickiness=0.6)),
+        "fine mesh": (mesh, partial(mesh, spacing=6.5)),
+        "wide mesh": (partial(mesh, spacing=24), partial(mesh, spacing=28)),
+        "porosity": (pores, partial(pores, level=0.9)),
+        "roughness": (partial(shores, hurst=0.5), partial(shores, hurst=0.6)),
+    }
+    table = {}
+    for name, materials in effects.items():
+        a, b = (np.array([_slopes(each(rng)) for _ in range(count)]) for each in materials)
+        spread = np.sqrt((a.var(axis=0, ddof=1) + b.var(axis=0, ddof=1)) / 2)
+        table[name] = np.abs(a.mean(axis=0) - b.mean(axis=0)) / spread
+    table["weakest share"] = np.min([sizes / sizes.max() for sizes in table.values()], axis=0)
+
+    quarters = blocks_of((slice(0, 512),) * 2, (2, 2))
+    cut, frayed = [], []
+    for field in (pores(rng) for _ in range(count)):
+        cut.append(np.mean([_slopes(field[each]) for each in quarters], axis=0) - _slopes(field))
+    for whole in (cluster(rng) for _ in range(count)):
+        frayed.append(_slopes(with_ragged_edge(whole, rng)) - _slopes(whole))
+    table["cut in four"], table["ragged edge"] = np.mean(cut, axis=0), np.mean(frayed, axis=0)
+    return pd.DataFrame({"sizes": [f"{low} to {high}" for low, high in RANGES], **table})
+
+
+def error_table(rng: Generator, count: int) -> pd.DataFrame:
+    """Compare `slope_error` with the standard deviation of the slope between independent fields."""
+
+    def surface(rng: Generator) -> Floats:
+        return np.asarray(generators.brownian_surface(0.5, size=512, rng=rng).values)
+
+    cases: list[tuple[str, Material, tuple[str, ...]]] = [
+        *((f"mesh, {n} px", partial(mesh, side=n), ("box",)) for n in (100, 200, 400, 800)),
+        ("pores, 512 px", pores, ("box", "sandbox", "correlation", "pixelisation", "divider")),
+        ("pores, 96³", partial(pores, side=96, axes=3), ("box",)),
+        ("DLA", cluster, ("box", "sandbox")),
+        ("shores", partial(shores, hurst=0.5), ("box",)),
+        ("Brownian surface", surface, ("variogram", "differential-box")),
+    ]
+    rows = []
+    for name, material, methods in cases:
+        settings = Settings.from_keywords(method=methods)
+        found = [list(measure_source(material(rng), settings)) for _ in range(count)]
+        for method, estimates in zip(methods, zip(*found, strict=True), strict=True):
+            slopes, errors = np.array([(each.slope, each.slope_error) for each in estimates]).T
+            spread, error = slopes.std(ddof=1), np.sqrt(np.mean(errors**2))
+            row = {"spread": spread, "slope_error": error, "ratio": error / spread}
+            rows.append({"material": name, "method": method, **row})
+    return pd.DataFrame(rows)
+
+
+def framing_table(seed: int, count: int) -> pd.DataFrame:
+    """How the drawings of the training families are judged, framed in three ways."""
+    # The other families fill a lattice, which cuts them off.
+    names = [
+        name
+        for name, family in FAMILIES.items()
+        if family.kind == "plane" and not (family.held_out or family.random)
+    ]
+    weights: dict[str, list[float]] = {"with a margin": [], "cropped tight": [], "cut through": []}
+    for name, number in product(names, range(count)):
+        whole, cut = (draw(name, number, seed=seed, size=500, style=s) for s in ("thin", "cropped"))
+        masks = whole.pixels, whole.pixels[bounding_box(whole.pixels)], cut.pixels
+        for found, mask in zip(weights.values(), masks, strict=True):
+            found.append(framing_of(mask, None).weight)
+    rows = []
+    for name, found in weights.items():
+        shares = np.bincount(np.digitize(found, [1e-9, 1]), minlength=3) / len(found)
+        rows.append(
+            {"drawing": name, **dict(zip(("object", "between", "field"), shares, strict=True))}
+        )
+    return pd.DataFrame(rows)
+
+
+def jump_table(rng: Generator, count: int) -> pd.DataFrame:
+    """Close the frame in on an object, a pixel at a time, and see how the slope moves."""
+
+    def closing_in(mask: Mask) -> Iterator[tuple[float, float, bool]]:
+        mask = np.pad(mask[bounding_box(mask)], 2)
+        for depth in range(1, min(mask.shape) // 4):
+            cut = mask[depth:-depth, depth:-depth]
+            auto, whole, field = (
+                fit_slope(count_boxes(cut, size_ladder(32), extent=extent), FitOptions()).value
+                for extent in ("auto", "object", "field")
+            )
+            yield auto, field - whole, framing_of(cut, None).extent == "field"
+
+    def turned(generator: Callable[..., Any]) -> Material:
+        return lambda rng: generator(size=500, angle=rng.uniform(0, 360)).mask
+
+    objects = {
+        "DLA": cluster,
+        "Koch snowflake": turned(generators.koch_snowflake),
+        "Sierpinski triangle": turned(generators.sierpinski_triangle),
+    }
+    rows = []
+    for name, material in objects.items():
+        found = []
+        for _ in range(count):
+            slopes, gaps, is_field = np.array(list(closing_in(material(rng)))).T
+            steps = np.abs(np.diff(slopes))
+            found.append([steps[0], steps.max(), abs(gaps[is_field.argmax()])])
+        heads = ("on reaching the frame", "largest step", "a hard switch")
+        rows.append({"object": name, **dict(zip(heads, np.mean(found, axis=0), strict=True))})
+    return pd.DataFrame(rows)
+
+
+@click.command()
+@click.option("--count", type=click.IntRange(2), default=60, show_default=True, help="In a group.")
+@click.option("--seed", type=click.IntRange(0), default=2026, show_default=True)
+def main(count: int, seed: int) -> None:
+    """Simulate the studies, and print their tables."""
+    ranges, errors, jumps = np.random.default_rng(seed).spawn(3)
+    few = max(count // 15, 1)
+    for table in (
+        range_table(ranges, count),
+        error_table(errors, count),
+        framing_table(seed, few),
+        jump_table(jumps, few),
+    ):
+        cells = table.map(lambda cell: cell if isinstance(cell, str) else f"{cell:z.3g}")
+        click.echo(markdown_table(cells.to_dict("records")) + "\n")
+
+
+if __name__ == "__main__":
+    main()

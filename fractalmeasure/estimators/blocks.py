@@ -1,0 +1,39 @@
+"""The same count in separate blocks of an image. Their scatter gives the slope's standard error."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeAlias
+
+import numpy as np
+
+from fractalmeasure.aliases import Floats
+from fractalmeasure.errors import ImageError
+from fractalmeasure.estimators.framing import Window, blocks_of
+from fractalmeasure.results.curve import ScalingCurve
+
+# The curve of each block, and how much of the object it holds.
+Blocks: TypeAlias = list[tuple[ScalingCurve, float]]
+# Gives those two for one block, taken as a field, at about these sizes.
+BlockCounter: TypeAlias = Callable[[Window, Floats], tuple[ScalingCurve, float]]
+
+# Along each axis, by the number of axes. Neighbours in a finer grid would be too much alike.
+_MOST_PARTS = {1: 8, 2: 4, 3: 3}
+# A block is at least so many of the largest size wide, where two such blocks fit.
+_SIZES_ACROSS = 3
+_SIZES = 5
+
+
+def count_blocks(
+    window: Window, sides: Floats, smallest: float, largest: float, count: BlockCounter
+) -> Blocks:
+    """Count each block that holds anything. Small blocks get the sizes that fit in them twice."""
+    lengths = np.array([span.stop - span.start for span in window]) * sides
+    parts = (lengths // (_SIZES_ACROSS * largest)).clip(2, _MOST_PARTS[len(window)])
+    parts[2 * lengths < min(lengths.max(), 2 * _SIZES_ACROSS * largest)] = 1  # a strip stays whole
+    largest = min(largest, float((lengths / parts).min()) / 2)
+    found = []
+    if largest >= 1.5 * smallest:
+        for block in blocks_of(window, parts.astype(int).tolist()):
+            with suppress(ImageError):
+                found.append(count(block, np.geomspace(smallest, largest, _SIZES)))
+    return found

@@ -1,0 +1,153 @@
+"""Whether a mask shows a whole object, or a field cut from something that goes on.
+
+A cut takes no notice of the pattern, so the object fills about as much of it as of the interior.
+A whole object's own bounds are nearly empty, or else solid.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise, product
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fractalmeasure.aliases import Mask
+from fractalmeasure.errors import ImageError, OptionError
+from fractalmeasure.estimators.geometry import as_mask
+from fractalmeasure.estimators.methods import EXTENTS
+from fractalmeasure.morphology.bounds import bounding_box
+from fractalmeasure.morphology.parts import take_part
+
+Window: TypeAlias = tuple[slice, ...]
+# The object's pixels in some place, and the pixels that were observed there.
+Cover: TypeAlias = tuple[int, int]
+
+# The likeness of edge and interior at which the correction starts, and is complete.
+# `python -m calibration.samples` shows where whole objects and fields lie.
+RAMP = (0.2, 0.4)
+# An empty margin is taken for unobserved if each third of the bounding box's sides is on average
+# more like the interior than this. One tip on each side gives a third at most.
+_CUT_ALL_ROUND = 0.45
+# Ground this rare may well miss an edge by chance, so its absence there says little.
+_RARE_GROUND = 0.05
+# A thinner window holds too few sizes, and is more likely a line of pixels than a field.
+_THINNEST_FIELD = 8
+
+
+@dataclass(frozen=True)
+class Framing:
+    """The window that was observed, and how far its edge is taken for a cut, from 0 to 1."""
+
+    window: Window
+    weight: float
+
+    @classmethod
+    def of_field(cls, shape: Sequence[int]) -> "Framing":
+        return cls(tuple(slice(0, length) for length in shape), 1.0)
+
+    def sampled(self, box: Window) -> Window:
+        """Return where the sample lies: a field in its window, and an object in its own `box`."""
+        return self.window if self.extent == "field" else box
+
+    @property
+    def extent(self) -> str:
+        return "field" if self.weight >= 0.5 else "object"
+
+
+def framed(
+    mask: ArrayLike, region: ArrayLike | None, extent: "str | Framing"
+) -> tuple[Mask, Mask | None, Framing]:
+    """Check what a caller gives an estimator."""
+    mask, known = as_mask(mask), None if region is None else as_mask(region)
+    if known is not None:
+        if known.shape != mask.shape:
+            raise ImageError("the region and the mask must have the same shape")
+        mask = mask & known
+    return mask, known, extent if isinstance(extent, Framing) else framing_of(mask, known, extent)
+
+
+def framing_of(mask: Mask, region: Mask | None, extent: str = "auto") -> Framing:
+    """Judge a mask that is False outside its region."""
+    frame = tuple(slice(0, length) for length in mask.shape)
+    if extent == "object":
+        return Framing(frame, 0.0)
+
+    def cover_in(window: Window) -> Cover:
+        observed = mask[window].size if region is None else np.count_nonzero(region[window])
+        return int(np.count_nonzero(mask[window])), int(observed)
+
+    box, rim = bounding_box(mask), (0, 0)
+    if region is not None:
+        frame, edge = bounding_box(region), take_part(region, "outline")
+        rim = int(np.count_nonzero(edge & mask)), int(np.count_nonzero(edge))
+    return judge_framing(extent, mask.shape, frame, box, cover_in, rim)
+
+
+def judge_framing(
+    extent: str,
+    shape: Sequence[int],
+    frame: Window,
+    box: Window,
+    cover_in: Callable[[Window], Cover],
+    rim: Cover,
+) -> Framing:
+    """Judge from counts alone. `frame` bounds the region, `box` the object, and `rim` is the
+    region's edge inside the image."""
+    if extent not in EXTENTS:
+        raise OptionError(f"extent must be one of {', '.join(EXTENTS)}, not {extent!r}")
+    pixels, observed = cover_in(box)
+    density = pixels / observed
+    if len(box) > 1 and _thinnest(box) >= _THINNEST_FIELD:
+        thirds = [cover_in(third) for _, side in _sides(box) for third in _thirds(side)]
+        if _mean_likeness(thirds, density, 0) > _CUT_ALL_ROUND:
+            return Framing(box, 1.0)
+    if extent == "field":
+        return Framing(frame, 1.0)
+    # A line has two end pixels, which tell nothing.
+    if len(box) == 1 or _thinnest(frame) < _THINNEST_FIELD:
+        return Framing(frame, 0.0)
+    reached = [cover_in(side) for (axis, at), side in _sides(box) if at in (0, shape[axis])]
+    likeness = _mean_likeness([*reached, *[rim] * bool(rim[0])], density, _RARE_GROUND)
+    return Framing(frame, float(np.interp(likeness, RAMP, (0, 1))))
+
+
+def _mean_likeness(edges: list[Cover], density: float, rare: float) -> float:
+    """Compare the object's share of each edge with its density, and the ground's likewise."""
+    total = sum(
+        length
+        * _agreement(pixels / length, density)
+        * _agreement(1 - pixels / length + rare, 1 - density + rare)
+        for pixels, length in edges
+        if length
+    )
+    return total / max(sum(length for _, length in edges), 1)
+
+
+def _agreement(first: float, second: float) -> float:
+    return min(first, second) / max(first, second, 1e-12)
+
+
+def _sides(box: Window) -> Iterator[tuple[tuple[int, int], Window]]:
+    """Yield each outermost layer of a box, after its axis and the place of its outer face."""
+    for axis, span in enumerate(box):
+        for face, start in ((span.start, span.start), (span.stop, span.stop - 1)):
+            yield (axis, face), (*box[:axis], slice(start, start + 1), *box[axis + 1 :])
+
+
+def _thirds(side: Window) -> list[Window]:
+    return blocks_of(side, [3 if span.stop - span.start > 1 else 1 for span in side])
+
+
+def _thinnest(window: Window) -> int:
+    return min(span.stop - span.start for span in window)
+
+
+def blocks_of(window: Window, parts: Sequence[int]) -> list[Window]:
+    """Cut a window in equal parts. Both take a pixel that a cut halves, so flips change nothing."""
+    spans = []
+    for span, count in zip(window, parts, strict=True):
+        cuts = [span.start + (span.stop - span.start) * part / count for part in range(count + 1)]
+        spans.append([slice(math.floor(low), math.ceil(high)) for low, high in pairwise(cuts)])
+    return list(product(*spans))
