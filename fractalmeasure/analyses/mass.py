@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from fractalmeasure.aliases import Mask
 from fractalmeasure.analyses.analyser import provenance
 from fractalmeasure.errors import ImageError, OptionError
-from fractalmeasure.estimators.framing import Framing
+from fractalmeasure.estimators.framing import Framing, framing_of
+from fractalmeasure.morphology.bounds import bounding_box
 from fractalmeasure.morphology.histogram import Histogram
 from fractalmeasure.results.estimate import Evidence
 from fractalmeasure.results.notice import Notice
@@ -116,9 +117,7 @@ def _weigh_levels(
     _require_enough(values)
     heaviest = float(values.max())
     values /= heaviest
-    # A faint pixel that stands alone is still mass, so only a chosen object loses its specks.
-    as_it_is = replace(settings, counting=replace(settings.counting, keep_specks=True))
-    framing = sample_for(picture, as_it_is, values > 0, region).framing
+    framing = _framing_of_levels(values > 0, region, settings) if mask is None else inside.framing
     evidence = Evidence(
         picture=picture,
         crop=masking.crop,
@@ -134,6 +133,15 @@ def _weigh_levels(
         | {"evidence": evidence, "warnings": warnings},
         step=None if (histogram.values % 1).any() else 1 / heaviest,
     )
+
+
+def _framing_of_levels(support: Mask, region: Mask | None, settings: Settings) -> Framing:
+    """Grey levels that are exactly 0 all round the mass are padding, and were not observed."""
+    extent = settings.counting.extent if settings.counting.grid == "all" else "object"
+    if region is not None:
+        return framing_of(support, region, extent)
+    box = bounding_box(support)
+    return Framing(box, framing_of(support[box], None, extent).weight)
 
 
 def _require_enough(mass: NDArray[Any]) -> None:

@@ -51,7 +51,7 @@ def slope_error(blocks: Sequence[tuple[ScalingCurve, float]], *, one_centre: boo
     slopes = np.array([_straight(curve, curve.values > 0) for curve, _ in whole])
     if one_centre:
         return float(slopes.std(ddof=1))
-    shares = np.array([weight for _, weight in whole])
+    shares = np.array([weight for _, weight in whole], dtype=float)
     shares /= shares.sum()
     # A heavy block draws the mean towards itself, which hides some of its own departure.
     departures = shares * (slopes - shares @ slopes) / np.sqrt(1 - shares)

@@ -13,7 +13,7 @@ _DEFAULT = ("plane", "box")
 _MEAN_ERROR_OF_DEFAULT, _MISSES_OF_DEFAULT = 0.03, 0.07
 _MEAN_ERROR = {"plane": 0.045, "coast": 0.045, "volume": 0.09, "surface": 0.06}
 _MISSES = 0.10
-# It repeats a published rule that reads low, and warns so. Only its intervals claim the truth.
+# It repeats a published rule that loses much of the roughness. Only its intervals claim the truth.
 _BIASED_BY_DEFINITION = "differential-box"
 _FRACTALS_DOUBTED = 0.25
 _LOOK_ALIKES_PASSED = 0.02

@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 from numpy.lib.stride_tricks import sliding_window_view as windows
-from scipy.ndimage import correlate
+from scipy.ndimage import correlate, minimum_filter
 
 from fractalmeasure import compile_budget
 from fractalmeasure.analyses.dimension_map.local_slopes import map_mass_dimension
 from fractalmeasure.analyses.lacunarity.gliding_box import glide_boxes
 from fractalmeasure.analyses.spectrum.moments import sum_moments
+from fractalmeasure.estimators.framing import Framing
 from fractalmeasure.estimators.surface.variogram import measure_variogram
 
 RNG = np.random.default_rng(0)
@@ -64,17 +65,21 @@ def renyi_entropy(masses, boxes, q):
     return np.log((boxes * (masses / (boxes * masses).sum()) ** q).sum()) / (1 - q)
 
 
-@pytest.mark.parametrize("edge", ["constant", "wrap"])
-def test_the_spectrums_tents(edge):
-    mask = MASK.copy()
+@pytest.mark.parametrize("weight", [0, 0.4, 1])
+@pytest.mark.parametrize("region", [WHOLE, HOLED], ids=["whole", "holed"])
+def test_the_spectrums_tents(weight, region):
+    mask = MASK & region
     mask[18:26, 3:60] = False
-    mask[:10, :14] = edge == "wrap"  # an empty corner shows that the object ends by itself
-    found = sum_moments(mask, np.array([-2.0, 3.0]), [1, 2, 5])
+    framing = Framing((slice(0, 45), slice(0, 70)), weight)
+    found = sum_moments(mask, np.array([-2.0, 3.0]), [1, 2, 5], region=region, framing=framing)
     assert found.family == "tent moments"
     for size, entropies in zip([1, 2, 5], found.entropy.T, strict=True):
         ramp = 1 - np.abs(np.arange(1 - size, size)) / size
-        masses = correlate(mask.astype(float), np.outer(ramp, ramp), mode=edge)[mask]
-        expected = [renyi_entropy(masses, 1 / masses, q) for q in (-2, 3)]
+        masses = correlate(mask.astype(float), np.outer(ramp, ramp), mode="constant")[mask]
+        fits = minimum_filter(region, 2 * size - 1, mode="constant")[mask]
+        trust = np.where(fits, 1, 1 - weight)
+        masses, boxes = masses[trust > 0], (trust / trust.mean() / masses)[trust > 0]
+        expected = [renyi_entropy(masses, boxes, q) for q in (-2, 3)]
         assert entropies == pytest.approx(expected, abs=1e-4)  # masses are pooled within 0.4%
 
 

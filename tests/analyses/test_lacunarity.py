@@ -52,10 +52,13 @@ def test_the_mean_keeps_to_the_chosen_sizes():
     )
 
 
-def test_a_margin_counts_unless_the_box_keeps_to_the_object():
+def test_a_margin_counts_only_within_the_image():
     mask = np.random.default_rng(0).random((64, 64)) < 0.3
     plain, padded = lacunarity(mask), np.pad(mask, 32)
-    assert lacunarity(padded).lacunarity[0] == pytest.approx(4 * plain.lacunarity[0])
+    assert lacunarity(padded, within="image").lacunarity[0] == pytest.approx(
+        4 * plain.lacunarity[0]
+    )
+    np.testing.assert_allclose(lacunarity(padded).lacunarity, plain.lacunarity)
     np.testing.assert_allclose(lacunarity(padded, within="object").lacunarity, plain.lacunarity)
 
 

@@ -64,7 +64,17 @@ def test_a_thick_comb_has_a_fork_for_each_inner_tooth():
     comb[10, 5:125] = comb[10:50, 25:110:20] = True
     row = row_of(ndimage.binary_dilation(comb, iterations=2))
     assert (row["branch_points"], row["end_points"]) == (5, 7)
-    assert row["skeleton_length"] == pytest.approx(119 + 5 * 39, abs=7)  # a pixel for each tip
+    # Thinning takes from none to two pixels off each tip, by the way that it points.
+    assert row["skeleton_length"] == pytest.approx(119 + 5 * 39 - 7, abs=7)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("shape", [(70, 90), (24, 30, 27)])
+def test_a_flip_or_a_turn_changes_no_column_of_the_skeleton(shape, seed):
+    field = ndimage.gaussian_filter(np.random.default_rng(seed).normal(size=shape), 2.5)
+    mask, spacing = field > 0, np.ones(len(shape))
+    for moved in (mask[::-1], mask[:, ::-1], np.rot90(mask), mask.T):
+        assert skeleton_measures(moved, spacing) == pytest.approx(skeleton_measures(mask, spacing))
 
 
 def test_a_diagonal_a_loop_and_a_fork_in_space():

@@ -82,6 +82,6 @@ def test_lacunarity_weighs_each_point():
     picture = read_image(points)
     _, counts = np.unique(np.rint(picture.points.positions), axis=0, return_counts=True)
     expected = picture.pixels.size * np.sum(counts**2) / len(points) ** 2
-    assert lacunarity(points, sizes=[1, 2]).lacunarity[0] == pytest.approx(expected)
-    by_mask = lacunarity(points, sizes=[1, 2], mass="mask")
+    assert lacunarity(points, sizes=[1, 2], within="image").lacunarity[0] == pytest.approx(expected)
+    by_mask = lacunarity(points, sizes=[1, 2], mass="mask", within="image")
     assert by_mask.lacunarity[0] == pytest.approx(1 / picture.pixels.mean())

@@ -105,7 +105,8 @@ def test_a_profile_has_dimension_two_minus_h():
 
 def test_differential_box_counting_reads_low_and_says_so():
     estimate = measure(brownian_surface(0.2, size=256, rng=0).values, "differential-box")
-    assert 2.3 < estimate.dimension < 2.7
+    assert 2.3 < estimate.plain_dimension < 2.7
+    assert estimate.ci_low < 2.8 < estimate.ci_high
     assert estimate.warnings[0].code == "differential-box-bias"
 
 

@@ -45,12 +45,12 @@ def test_a_chain_of_beads_is_never_said_to_hold_one_slope():
 def test_vessels_keep_their_number_when_turned_or_padded():
     vessels = draw("vessel-tree", 0, size=560, style="thin").pixels
     found = fitted(vessels)
-    assert (found.verdict, found.basis) == ("no-power-law", "plain")
-    assert found.slope_below < found.dimension < found.slope_above
-    assert fitted(np.pad(vessels, ((0, 300), (77, 0)))).dimension == pytest.approx(found.dimension)
+    assert (found.verdict, found.has_dimension) == ("no-power-law", False)
+    assert found.slope_below < found.plain_dimension < found.slope_above
+    assert fitted(np.pad(vessels, ((0, 300), (77, 0)))).slope == pytest.approx(found.slope)
     for angle in (15, 45):
-        turned = ndimage.rotate(vessels.astype(np.float32), angle, order=1) > 0.45
-        assert fitted(turned).dimension == pytest.approx(found.dimension, abs=0.02)
+        turned = fitted(ndimage.rotate(vessels.astype(np.float32), angle, order=1) > 0.45)
+        assert turned.plain_dimension == pytest.approx(found.plain_dimension, abs=0.02)
 
 
 def test_diffusion_limited_aggregates_measure_as_theory_says_in_the_mean():

@@ -52,8 +52,8 @@ def test_a_lattices_ripple_is_still_a_power_law():
     assert (found.verdict, found.dimension) == ("power-law", pytest.approx(1.26, abs=0.02))
 
 
-def test_a_crossover_is_described_and_gets_the_plain_slope():
-    found = fit_scaling(crossing_over(1.3, 1.8, near=20))
+def test_a_crossover_is_described_and_a_plain_fit_gets_its_slope():
+    found = fit_scaling(crossing_over(1.3, 1.8, near=20), fit="plain")
     assert found.verdict == "no-power-law"
     assert found.explanation.startswith("the slope rises from 1.3 to 1.8 near")
     assert found.breakpoint == pytest.approx(20, abs=3)
@@ -87,7 +87,7 @@ def test_few_scales_give_a_wide_interval(extent, window):
 
 @pytest.mark.parametrize("exponent", [-0.5, 2.6])
 def test_an_impossible_slope_is_clipped_and_not_believed(exponent):
-    found = fit_scaling(curve_of(lambda s: s**-exponent))
+    found = fit_scaling(curve_of(lambda s: s**-exponent), fit="plain")
     assert 0 <= found.ci_low <= found.dimension <= found.ci_high <= 2
     assert found.ci_low < found.ci_high
     assert found.verdict == "no-power-law"
@@ -110,7 +110,7 @@ def test_an_impossible_window_is_refused(options, kind, words):
 def test_a_crossover_reports_the_slope_on_each_side():
     found = fit_scaling(crossing_over(1.3, 1.8, near=20))
     assert (found.slope_below, found.slope_above) == pytest.approx((1.3, 1.8), abs=0.02)
-    assert found.basis == "plain"
+    assert np.isnan([found.dimension, found.ci_low, found.ci_high]).all()
 
 
 @pytest.mark.parametrize(("first", "last"), [(1.97, 1.2), (1.0, 1.7), (1.8, 1.1)])

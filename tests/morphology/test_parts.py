@@ -39,7 +39,7 @@ def test_the_frame_is_not_outline():
 
 def test_a_skeleton_is_thin_whole_and_inside():
     thick = stroke(7) > 0.5
-    skeleton = take_part(thick, "skeleton")
+    skeleton = take_part(thick, "skeleton", as_given=True)
     assert pieces(skeleton) == 1
     assert not (skeleton & ~thick).any()
     assert not ndimage.binary_erosion(skeleton, np.ones((2, 2))).any()

@@ -19,7 +19,7 @@ def test_shapes_of_any_thickness_thin_as_in_scikit_image(blur, share, monkeypatc
     monkeypatch.setattr(compile_budget, "_SECONDS_TO_LOAD", 0)
     field = gaussian_filter(np.random.default_rng(blur).random((150, 211)), blur)
     mask = (field <= np.quantile(field, share)).T & (share > 0)
-    np.testing.assert_array_equal(take_part(mask, "skeleton"), skeletonize(mask))
+    np.testing.assert_array_equal(take_part(mask, "skeleton", as_given=True), skeletonize(mask))
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (1, 9), (9, 1), (2, 2)])

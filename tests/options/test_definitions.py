@@ -83,7 +83,7 @@ def test_american_spellings():
     found = fm.measure(picture, "sandbox", color="blue", center="centroid")
     assert found.options["colour"] == [0, 0, 255]
     assert found.options["centre"] == "centroid"
-    assert fm.lacunarity(picture, color="blue").density == DISC.mean()
+    assert fm.lacunarity(picture, color="blue", within="image").density == DISC.mean()
     with pytest.raises(fm.OptionError, match="same option"):
         fm.measure(picture, color="blue", colour="red")
 

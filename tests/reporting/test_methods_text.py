@@ -83,7 +83,7 @@ def test_slopes_are_called_slopes_and_no_correction_is_claimed():
 def test_each_kind_of_fit_is_counted():
     rows = [row(basis="corrected"), row(basis="blend"), row(basis="plain"), row(basis="plain")]
     text = methods_paragraph(rows, {})
-    assert re.search("In 2 cases the estimate.*In 1 case the curve.*In 2 cases the value", text)
+    assert re.search("In 2 cases the dimension.*In 1 case the curve.*In 2 cases the value", text)
     assert "neural" in text
     assert "neural" not in methods_paragraph([row(version="0.1.0")], {})
 

@@ -40,9 +40,9 @@ addEventListener("load", async () => {
   seen.groups = all("svg:has(.quartiles) text.left").map((label) => label.textContent);
   seen.caption = all("#distributions figcaption")[0].textContent;
   press("Dimension");
-  seen.ascending = column(4);
+  seen.ascending = column(5).map((text) => text.slice(0, 5));
   press("Dimension");
-  seen.descending = column(4);
+  seen.descending = column(5).map((text) => text.slice(0, 5));
   press("Last");
   seen.last = column(1);
   press("File");
@@ -84,6 +84,7 @@ def seen(browser, estimate, tmp_path_factory):
     entries = [(estimate.row() | {"file": name}, card) for name in NAMES] + [(failed.row(), None)]
     for number in reversed(range(ROWS)):
         changes = {"file": f"scan{number}.png", "dimension": 1 + number * 7 % 1000 / 1000}
+        changes["slope"] = changes["dimension"]
         changes["warnings"] = "a doubt" if number % 1000 == 999 else ""
         entries.append((estimate.row() | changes, card))
     write_page(folder / "page.html", entries, {})
@@ -134,7 +135,7 @@ def test_doubtful_rows_are_marked_and_can_be_picked_out(seen):
 
 def test_folders_are_compared_as_groups(seen):
     assert seen["groups"] == [". (3002)", "< (1)", "<img src=x.png> (1)"]
-    assert "3,004 images, median 1.500, quartiles 1.250 and 1.749" in seen["caption"]
+    assert "3,004 images, median slope 1.500, quartiles 1.250 and 1.749" in seen["caption"]
 
 
 def test_the_file_names_no_other_file_or_host(estimate, tmp_path):
@@ -148,11 +149,11 @@ def test_the_file_names_no_other_file_or_host(estimate, tmp_path):
 
 def test_what_all_rows_share_is_set_apart_from_what_one_has(estimate):
     usual = estimate.row() | {"verdict": "no-power-law", "folder": "", "warnings": "dim 7"}
-    rows = [usual | {"dimension": 1.5 + n / 200, "warning_codes": "dim"} for n in range(10)]
+    rows = [usual | {"slope": 1.5 + n / 200, "warning_codes": "dim"} for n in range(10)]
     rows[1] |= {"warnings": "dim 8 | specks", "warning_codes": "dim | speckle"}
-    rows[2] |= {"dimension": 1.95}
+    rows[2] |= {"slope": 1.95}
     rows[3] |= {"verdict": "short-range"}
-    doubts = sort_doubts(rows, has_one_window=True)
+    doubts = sort_doubts(rows)
     assert doubts.states == ["typical", *["doubtful"] * 3, *["typical"] * 6]
     assert doubts.about_the_kind[0].startswith("9 of the 10 images measured show no single")
     assert doubts.common_warnings == ["All 10 images have a warning like this: dim 7."]
@@ -169,8 +170,6 @@ def test_a_report_of_nothing_but_failures_says_so(tmp_path):
     [("geometry-drawn", "power-law", "sound"), ("no-two-tones", "no-power-law", "doubtful")],
 )
 def test_a_note_casts_no_doubt_and_a_lost_object_is_no_kind(code, verdict, state):
-    row = {"error": "", "method": "box", "folder": "", "dimension": 1.5, "verdict": verdict}
-    doubts = sort_doubts(
-        [row | {"warnings": "text", "warning_codes": code}] * 6, has_one_window=True
-    )
+    row = {"error": "", "method": "box", "folder": "", "slope": 1.5, "verdict": verdict}
+    doubts = sort_doubts([row | {"warnings": "text", "warning_codes": code}] * 6)
     assert (doubts.states, doubts.about_the_kind) == ([state] * 6, [])

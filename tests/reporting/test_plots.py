@@ -115,5 +115,5 @@ def test_refusals(tmp_path):
 def test_a_notebook_shows_a_summary_with_names_as_text(estimate):
     html = replace(estimate, file="<b>.png", warnings=("a < b",))._repr_html_()
     text = "".join(ElementTree.fromstring(html).itertext())
-    for expected in ("<b>.png", "a < b", f"{estimate.dimension:.3f}", estimate.verdict):
+    for expected in ("<b>.png", "a < b", f"{estimate.dimension:.3f}", estimate.explanation):
         assert expected in text

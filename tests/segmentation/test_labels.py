@@ -37,7 +37,8 @@ def test_several_labels_mean_their_union(label):
 
 def test_the_flag_may_be_repeated(tmp_path):
     path = with_palette(COVER, tmp_path / "cover.png")
-    done = CliRunner().invoke(main, ["measure", str(path), "--json", "--label=41", "--label=42,43"])
+    words = ["measure", str(path), "--json", "--label=41", "--label=42,43", "--keep-specks"]
+    done = CliRunner().invoke(main, words)
     assert json.loads(done.stdout)["object_pixels"] == FOREST.sum()
 
 

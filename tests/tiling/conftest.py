@@ -1,7 +1,7 @@
 import pytest
 
 from fractalmeasure.estimators.box import lattice, packed
-from fractalmeasure.tiling import clearance_store, source, store, wide_boxes, windowed
+from fractalmeasure.tiling import clearance_store, sampling, source, store, wide_boxes, windowed
 from fractalmeasure.workflows import large_images
 
 
@@ -14,6 +14,7 @@ def shrink_limits(monkeypatch):
     """Scale every limit down, so that an image of a few hundred pixels takes every path."""
     monkeypatch.setattr(large_images, "LARGE_PIXELS", 2**12)
     monkeypatch.setattr(source, "TILE_PIXELS", 2**14)
+    monkeypatch.setattr(sampling, "_TALLY_PIXELS", 2**15)
     monkeypatch.setattr(store, "_BRICK_WORDS", 2**8)
     monkeypatch.setattr(lattice, "MOST_CELLS", 2**14)
     monkeypatch.setattr(windowed, "WINDOW_PIXELS", {2: 2**15, 3: 2**18})

@@ -12,10 +12,23 @@ from fractalmeasure import ImageError, count_boxes, measure
 from fractalmeasure.cli.main import main
 from fractalmeasure.tiling import source, windowed
 from fractalmeasure.workflows import large_images
+from tests.materials import mesh, pores
 
 pytestmark = pytest.mark.usefixtures("small_tiles")
 
-NUMBERS = ("dimension", "ci_low", "ci_high", "verdict", "object_pixels", "foreground", "threshold")
+NUMBERS = (
+    "slope",
+    "slope_error",
+    "extent",
+    "specks_ignored",
+    "dimension",
+    "ci_low",
+    "ci_high",
+    "verdict",
+    "object_pixels",
+    "foreground",
+    "threshold",
+)
 
 
 def triangle(side=400):
@@ -43,7 +56,7 @@ def assert_same(tiled, whole):
     assert tiled.curve.values.tolist() == whole.curve.values.tolist()
     assert tiled.curve.covariates == whole.curve.covariates
     for name in (*NUMBERS, "width", "height", "slices"):
-        assert getattr(tiled, name) == getattr(whole, name), name
+        assert tiled.row()[name] == whole.row()[name], name
 
 
 @pytest.fixture
@@ -131,6 +144,31 @@ def test_grey_levels(tmp_path, options):
     dtype = np.uint16 if "part" in options else np.uint8
     pixels = noisy(np.kron(triangle(100)[:, 60:], np.ones((4, 4), bool)), dtype)
     assert_same(measure(saved(tmp_path, pixels), **options), measure(pixels, **options))
+
+
+@pytest.mark.parametrize("part", ["set", "outline"])
+@pytest.mark.parametrize("framing", ["frame", "margin", "gaps", "volume"])
+def test_a_field(tmp_path, framing, part):
+    rng = np.random.default_rng(0)
+    pixels = pores(rng, 90, axes=3) if framing == "volume" else mesh(rng, 420)[:330]
+    if framing == "margin":
+        pixels = np.pad(pixels, ((7, 40), (70, 3)))
+    elif framing == "gaps":
+        pixels = np.where(np.hypot(*(np.indices(pixels.shape) - 190)) < 170, pixels, np.nan)
+    options = {"part": part, "foreground": "light", "volume": framing == "volume"}
+    tiled = measure(saved(tmp_path, pixels), **options)
+    assert tiled.extent == "field"
+    assert_same(tiled, measure(pixels, **options))
+
+
+@pytest.mark.parametrize("options", [{}, {"keep_specks": True}, {"extent": "field"}], ids=str)
+@pytest.mark.parametrize("draw", [triangle, sponge])
+def test_specks(tmp_path, draw, options):
+    pixels = draw()
+    pixels.flat[np.random.default_rng(0).integers(pixels.size, size=150)] = True
+    tiled = measure(saved(tmp_path, pixels), **options)
+    assert (tiled.specks_ignored > 20) != ("keep_specks" in options)
+    assert_same(tiled, measure(pixels, **options))
 
 
 def test_oblong_voxels(tmp_path):

@@ -103,7 +103,11 @@ def test_a_quick_run_has_every_group_and_every_family_left_out():
         ({"verdict": "short-range"}, ["not called power-law"]),
         ({"true_dimension": float("nan")}, ["called fractal"]),
         ({"true_dimension": float("nan"), "ci_high": 2.0}, []),
-        ({"dimension": float("nan")}, ["failed to give a number"]),
+        ({"verdict": None}, ["failed to give a number"]),
+        (
+            {"verdict": "no-power-law", **dict.fromkeys(["dimension", "ci_low"], float("nan"))},
+            ["mean absolute error", "intervals that miss", "not called power-law"],
+        ),
     ],
 )
 def test_familiar_families_cannot_hide_a_fault_on_those_left_out(changes, missed):

@@ -15,8 +15,8 @@ from fractalmeasure.results.notice import Notice
 
 _BIAS_WARNING = Notice(
     "differential-box-bias",
-    "differential box counting reads rough surfaces too low, by up to 0.4; use it to compare "
-    "with papers that did, and --method variogram for the dimension itself",
+    "the slope of differential box counting reads rough surfaces too low, by up to 0.4; use it "
+    "to compare with papers that did, and --method variogram for the dimension itself",
 )
 
 
