@@ -28,6 +28,7 @@ from .io.options import ReadOptions as ReadOptions
 from .io.reading import read_image as read_image
 from .morphology.contours import trace_contours as trace_contours
 from .morphology.parts import take_part as take_part
+from .morphology.specks import drop_specks as drop_specks
 from .reporting.figures.time_series import plot_time_series as plot_time_series
 from .results.curve import ScalingCurve as ScalingCurve
 from .results.estimate import Estimate as Estimate

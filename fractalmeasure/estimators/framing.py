@@ -13,7 +13,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fractalmeasure.aliases import Mask
+from fractalmeasure.aliases import Floats, Mask
 from fractalmeasure.errors import ImageError, OptionError
 from fractalmeasure.estimators.geometry import as_mask
 from fractalmeasure.estimators.methods import EXTENTS
@@ -26,9 +26,9 @@ Cover: TypeAlias = tuple[int, int]
 
 # The likeness of edge and interior at which the correction starts, and is complete.
 # `python -m calibration.samples` shows where whole objects and fields lie.
-RAMP = (0.2, 0.4)
-# An empty margin is taken for unobserved if each third of the bounding box's sides is on average
-# more like the interior than this. One tip on each side gives a third at most.
+RAMP = (0.12, 0.25)
+# An empty margin is taken for unobserved if the sides of the object's bounding box are more like
+# the interior than this. One tip on each side gives a third at most.
 _CUT_ALL_ROUND = 0.45
 # Ground this rare may well miss an edge by chance, so its absence there says little.
 _RARE_GROUND = 0.05
@@ -99,34 +99,34 @@ def judge_framing(
         raise OptionError(f"extent must be one of {', '.join(EXTENTS)}, not {extent!r}")
     pixels, observed = cover_in(box)
     density = pixels / observed
-    if len(box) > 1 and _thinnest(box) >= _THINNEST_FIELD:
-        thirds = [cover_in(third) for _, side in _sides(box) for third in _thirds(side)]
-        if _mean_likeness(thirds, density, 0) > _CUT_ALL_ROUND:
-            return Framing(box, 1.0)
+    sides = {face: [cover_in(third) for third in _thirds(side)] for face, side in _sides(box)}
+    may_be_padded = len(box) > 1 and _thinnest(box) >= _THINNEST_FIELD
+    if may_be_padded and _likeness([*sides.values()], density, 0) > _CUT_ALL_ROUND:
+        return Framing(box, 1.0)
     if extent == "field":
         return Framing(frame, 1.0)
     # A line has two end pixels, which tell nothing.
     if len(box) == 1 or _thinnest(frame) < _THINNEST_FIELD:
         return Framing(frame, 0.0)
-    reached = [cover_in(side) for (axis, at), side in _sides(box) if at in (0, shape[axis])]
-    likeness = _mean_likeness([*reached, *[rim] * bool(rim[0])], density, _RARE_GROUND)
+    reached = [thirds for (axis, at), thirds in sides.items() if at in (0, shape[axis])]
+    likeness = _likeness([*reached, *[[rim]] * bool(rim[0])], density, _RARE_GROUND)
     return Framing(frame, float(np.interp(likeness, RAMP, (0, 1))))
 
 
-def _mean_likeness(edges: list[Cover], density: float, rare: float) -> float:
-    """Compare the object's share of each edge with its density, and the ground's likewise."""
-    total = sum(
-        length
-        * _agreement(pixels / length, density)
-        * _agreement(1 - pixels / length + rare, 1 - density + rare)
-        for pixels, length in edges
-        if length
-    )
-    return total / max(sum(length for _, length in edges), 1)
+def _likeness(edges: list[list[Cover]], density: float, rare: float) -> float:
+    """Compare the object's share of each edge with its density, and the ground's likewise.
+
+    Any object touches its own bounds somewhere, so an edge counts by the parts that are touched.
+    """
+    pixels, lengths = np.reshape([np.sum(parts, axis=0) for parts in edges], (-1, 2)).T
+    touched = [np.mean([count > 0 for count, _ in parts]) for parts in edges]
+    shares = pixels / np.maximum(lengths, 1)
+    alike = _agreement(shares, density) * _agreement(1 - shares + rare, 1 - density + rare)
+    return float(lengths @ (alike * touched) / max(lengths.sum(), 1))
 
 
-def _agreement(first: float, second: float) -> float:
-    return min(first, second) / max(first, second, 1e-12)
+def _agreement(shares: Floats, usual: float) -> Floats:
+    return np.minimum(shares, usual) / np.maximum(shares, max(usual, 1e-12))
 
 
 def _sides(box: Window) -> Iterator[tuple[tuple[int, int], Window]]:

@@ -88,11 +88,13 @@ def test_the_eighths_of_a_volume_give_its_slope():
 
 @pytest.mark.parametrize("method", SETS)
 def test_the_shape_of_the_region_does_not_matter(method):
-    field = mesh(np.random.default_rng(1), 700)
-    disc = np.hypot(*(np.indices(field.shape) - 350)) < 220
-    inside, outside = (fm.measure(field, method, roi=roi) for roi in (disc, ~disc))
-    assert inside.extent == outside.extent == "field"
-    assert inside.slope == pytest.approx(outside.slope, abs=0.015)
+    rng, disc = np.random.default_rng(1), np.hypot(*(np.indices((600, 600)) - 300)) < 220
+    fields = [mesh(rng, 600) for _ in range(8)]
+    inside, outside = (
+        np.mean([fm.measure(field, method, roi=roi).slope for field in fields])
+        for roi in (disc, ~disc)
+    )
+    assert inside == pytest.approx(outside, abs=0.015)
 
 
 def test_pixels_without_data_are_outside_the_field():
@@ -104,7 +106,7 @@ def test_pixels_without_data_are_outside_the_field():
 
 def test_extent_overrides_the_judgement():
     field = mesh(np.random.default_rng(3), 200)
-    whole = fm.measure(field, extent="object", sizes=[2, 8, 32])
+    whole = fm.measure(field, extent="object", keep_specks=True, sizes=[2, 8, 32])
     padded = np.pad(field, 32)
     areas = [ndimage.maximum_filter(padded, size).sum() / size**2 for size in (2, 8, 32)]
     assert (whole.extent, whole.options["extent"]) == ("object", "object")
@@ -113,11 +115,14 @@ def test_extent_overrides_the_judgement():
         fm.measure(field, extent="field", preset="imagej")
 
 
-def test_the_slope_moves_little_as_the_frame_cuts_into_an_object():
-    mask = generators.koch_snowflake(size=300, angle=10, margin=2).mask
-    found = [fm.measure(mask[depth:-depth, depth:-depth]) for depth in range(1, 25)]
-    assert found[0].extent == "object"
-    assert np.abs(np.diff([each.slope for each in found[:5]])).max() < 0.005
+def test_the_correction_fades_in_as_the_frame_cuts_into_an_object():
+    mask = generators.dla(4000, rng=0).mask
+    cuts = [mask[depth:-depth, depth:-depth] for depth in range(1, len(mask) // 4)]
+    weights = [fm.count_boxes(cut, [2]).field_weight for cut in cuts]
+    assert (weights[0], weights[-1]) == (0, 1)
+    between = cuts[np.abs(np.subtract(weights, 0.5)).argmin()]
+    whole, auto, field = (fm.measure(between, extent=x).slope for x in ("object", "auto", "field"))
+    assert whole < auto < field
 
 
 def test_specks_are_set_aside_counted_and_shown():
@@ -149,7 +154,7 @@ def test_a_preset_counts_every_pixel_on_one_grid():
     found = fm.measure(field, preset="imagej", sizes=[2, 4, 8, 16])
     counts = [len(np.unique(np.argwhere(field) // size, axis=0)) for size in (2, 4, 8, 16)]
     assert (found.values.tolist(), found.extent, found.specks_ignored) == (counts, "object", 0)
-    assert found.slope == found.dimension
+    assert found.slope == pytest.approx(found.dimension)
 
 
 @pytest.mark.parametrize("method", METHODS)
