@@ -25,13 +25,14 @@ from fractalmeasure.fitting.slope import fit_slope
 from fractalmeasure.morphology.bounds import bounding_box
 from fractalmeasure.morphology.specks import drop_specks
 from fractalmeasure.reporting.text.markdown import markdown_table
+from fractalmeasure.results.curve import SLOPE_RANGE
 from fractalmeasure.validation.population import FAMILIES, draw
 from fractalmeasure.workflows.measure import measure_source
 from fractalmeasure.workflows.settings import Settings
 
 Material = Callable[[Generator], np.ndarray]
 
-RANGES = ((1, 32), (2, 8), (2, 16), (2, 32), (2, 64), (2, 128), (4, 32), (4, 64))
+RANGES = ((2, 8), (2, 16), (2, 20), (2, 32), (2, 64), (2, 128), (4, 40))
 
 
 def noise(rng: Generator, side: int, widths: tuple[float, ...], axes: int = 2) -> Floats:
@@ -70,8 +71,7 @@ def range_table(rng: Generator, count: int) -> pd.DataFrame:
     """For each range, the effect sizes of true differences, and the false ones from imaging."""
     effects: dict[str, tuple[Material, Material]] = {
         "stickiness": (cluster, partial(cluster, stickiness=0.6)),
-        "fine mesh": (mesh, partial(mesh, spacing=6.5)),
-        "wide mesh": (partial(mesh, spacing=24), partial(mesh, spacing=28)),
+        "mesh spacing": (mesh, partial(mesh, spacing=6.5)),
         "porosity": (pores, partial(pores, level=0.9)),
         "roughness": (partial(shores, hurst=0.5), partial(shores, hurst=0.6)),
     }
@@ -80,7 +80,8 @@ def range_table(rng: Generator, count: int) -> pd.DataFrame:
         a, b = (np.array([_slopes(each(rng)) for _ in range(count)]) for each in materials)
         spread = np.sqrt((a.var(axis=0, ddof=1) + b.var(axis=0, ddof=1)) / 2)
         table[name] = np.abs(a.mean(axis=0) - b.mean(axis=0)) / spread
-    table["weakest share"] = np.min([sizes / sizes.max() for sizes in table.values()], axis=0)
+    # The default range is the one that loses least against the best range for any one material.
+    table["least share"] = np.min([sizes / sizes.max() for sizes in table.values()], axis=0)
 
     quarters = blocks_of((slice(0, 512),) * 2, (2, 2))
     cut, frayed = [], []
@@ -146,10 +147,12 @@ def jump_table(rng: Generator, count: int) -> pd.DataFrame:
 
     def closing_in(mask: Mask) -> Iterator[tuple[float, float, bool]]:
         mask = np.pad(mask[bounding_box(mask)], 2)
-        for depth in range(1, min(mask.shape) // 4):
+        for depth in range(1, min(mask.shape) // 8):
             cut = mask[depth:-depth, depth:-depth]
             auto, whole, field = (
-                fit_slope(count_boxes(cut, size_ladder(32), extent=extent), FitOptions()).value
+                fit_slope(
+                    count_boxes(cut, size_ladder(SLOPE_RANGE[1]), extent=extent), FitOptions()
+                ).value
                 for extent in ("auto", "object", "field")
             )
             yield auto, field - whole, framing_of(cut, None).extent == "field"
@@ -175,15 +178,15 @@ def jump_table(rng: Generator, count: int) -> pd.DataFrame:
 
 
 @click.command()
-@click.option("--count", type=click.IntRange(2), default=60, show_default=True, help="In a group.")
+@click.option("--count", type=click.IntRange(2), default=120, show_default=True, help="In a group.")
 @click.option("--seed", type=click.IntRange(0), default=2026, show_default=True)
 def main(count: int, seed: int) -> None:
     """Simulate the studies, and print their tables."""
     ranges, errors, jumps = np.random.default_rng(seed).spawn(3)
-    few = max(count // 15, 1)
+    few = max(count // 30, 1)
     for table in (
         range_table(ranges, count),
-        error_table(errors, count),
+        error_table(errors, max(count // 2, 2)),
         framing_table(seed, few),
         jump_table(jumps, few),
     ):

@@ -8,7 +8,7 @@ import numpy as np
 
 from fractalmeasure.aliases import Floats
 from fractalmeasure.errors import ImageError
-from fractalmeasure.estimators.framing import Window, blocks_of
+from fractalmeasure.estimators.framing import Framing, Window, blocks_of
 from fractalmeasure.results.curve import ScalingCurve
 
 # The curve of each block, and how much of the object it holds.
@@ -24,11 +24,18 @@ _SIZES = 5
 
 
 def count_blocks(
-    window: Window, sides: Floats, smallest: float, largest: float, count: BlockCounter
+    framing: Framing, box: Window, sides: Floats, sizes: tuple[float, float], count: BlockCounter
 ) -> Blocks:
-    """Count each block that holds anything. Small blocks get the sizes that fit in them twice."""
+    """Count each block that holds anything. Small blocks get the sizes that fit in them twice.
+
+    A whole object's middle differs from its rim, so its `box` is only halved along each axis.
+    """
+    smallest, largest = sizes
+    window, most = (
+        (framing.window, _MOST_PARTS[len(box)]) if framing.extent == "field" else (box, 2)
+    )
     lengths = np.array([span.stop - span.start for span in window]) * sides
-    parts = (lengths // (_SIZES_ACROSS * largest)).clip(2, _MOST_PARTS[len(window)])
+    parts = (lengths // (_SIZES_ACROSS * largest)).clip(2, most)
     parts[2 * lengths < min(lengths.max(), 2 * _SIZES_ACROSS * largest)] = 1  # a strip stays whole
     largest = min(largest, float((lengths / parts).min()) / 2)
     found = []

@@ -47,10 +47,6 @@ class Framing:
     def of_field(cls, shape: Sequence[int]) -> "Framing":
         return cls(tuple(slice(0, length) for length in shape), 1.0)
 
-    def sampled(self, box: Window) -> Window:
-        """Return where the sample lies: a field in its window, and an object in its own `box`."""
-        return self.window if self.extent == "field" else box
-
     @property
     def extent(self) -> str:
         return "field" if self.weight >= 0.5 else "object"

@@ -48,7 +48,7 @@ def fit_scaling(
     min_size, max_size
         The window, in the unit of the curve's sizes. By default it starts at twice the curve's
         `grain`, which is 2 px for an image, and takes in every larger size; that of `slope`
-        stops at 32 px.
+        stops at 20 px.
 
     References
     ----------

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # The default sizes of `slope`, in grains. `python -m calibration.samples` compares other ranges.
-SLOPE_RANGE = (2, 32)
+SLOPE_RANGE = (2, 20)
 
 
 @dataclass(frozen=True, kw_only=True)

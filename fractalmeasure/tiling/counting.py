@@ -104,9 +104,10 @@ def count_in_tiles(
             sample, (sizes, fitting) = TiledSample(pixels, mask.valid), sizes_for(mask.sample)
             curve = box_curve(packed, sizes, spacing=spacing, field=sample.field(framing))
             blocks = count_blocks(
-                framing.sampled(packed.box),
+                framing,
+                packed.box,
                 sides,
-                *fit_slope(curve, fitting)[1:],
+                fit_slope(curve, fitting)[1:],
                 lambda block, sizes: block_curve(partial(sample.tally, block), sizes, sides),
             )
             speck_cells = None if specks is None else find_object(specks, sides)[1]

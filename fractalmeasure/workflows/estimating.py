@@ -162,9 +162,10 @@ class _Subject:
         fit = self._fit(self._count(method, levels, {"region": region}))
         counter = block_counter(self._picture, self._in_pixels, method, levels, region)
         window = Framing.of_field(levels.shape).window if region is None else bounding_box(region)
+        blocks = self._count_blocks(Framing(window, 1), window, fit, counter)
         return {
             **vars(fit),
-            "slope_error": self._slope_error(method, self._count_blocks(window, fit, counter)),
+            "slope_error": self._slope_error(method, blocks),
             "extent": "field",
             "specks_ignored": 0,
             "part": "surface",
@@ -210,13 +211,15 @@ class _Subject:
         picture, settings, mask = self._picture, self._in_pixels, sample.mask
         counter = point_counter(picture, mask, method, settings)
         counter = counter or block_counter(picture, settings, method, mask, sample.region)
-        return self._count_blocks(sample.framing.sampled(bounding_box(mask)), fit, counter)
+        return self._count_blocks(sample.framing, bounding_box(mask), fit, counter)
 
-    def _count_blocks(self, window: Window, fit: Fit, counter: BlockCounter) -> Blocks:
+    def _count_blocks(
+        self, framing: Framing, box: Window, fit: Fit, counter: BlockCounter
+    ) -> Blocks:
         if not self._settings.wants_slope_error:
             return []
-        sides = pixel_sides(self._picture.spacing, len(window))
-        return count_blocks(window, sides, fit.slope_min_size, fit.slope_max_size, counter)
+        sides = pixel_sides(self._picture.spacing, len(box))
+        return count_blocks(framing, box, sides, (fit.slope_min_size, fit.slope_max_size), counter)
 
     def _slope_error(self, method: Method, blocks: Blocks) -> float:
         is_centred = "centre" in method.keywords and self._settings.counting.centre != "all"

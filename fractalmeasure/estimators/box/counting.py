@@ -67,7 +67,7 @@ def count_boxes(
         True on the object; one, two or three axes.
     sizes
         Box sides in pixels. By default, four an octave up to a quarter of the object's diameter,
-        or to 32 if that is more.
+        or to 20 if that is more.
     grid
         "all" averages over every position of the grid, exactly. "image" lays one grid from the
         image's corner, and "object" one from the corner of the object's bounding box.
