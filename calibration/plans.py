@@ -9,7 +9,7 @@ from fractalmeasure.fitting.families import ModelKind
 from fractalmeasure.validation.population import FAMILIES
 
 # Draws of each family, by its kind.
-_DRAWS = {"plane": 80, "look-alike": 100, "volume": 40, "coast": 100, "surface": 150}
+_DRAWS = {"plane": 100, "look-alike": 100, "volume": 40, "coast": 100, "surface": 150}
 _DRAWS_OF_OTHER_LOOK_ALIKES, _DRAWS_OF_EXTRAS, _DRAWS_OF_CASCADES = 60, 75, 50
 _DRAWS_FOR_ANALYSES = 30
 # These are drawn and trained on so many times as often. Clusters like DLA are common in real
@@ -73,9 +73,9 @@ class Plan:
         return replace(schedule, steps=math.ceil(self.effort * schedule.steps))
 
 
-# Families that are held out are never drawn here, so that `validate` can test the fit on them.
+# The final families are never drawn here, so that `validate` can test the fit on them.
 FULL = Plan(
-    families=(*(name for name, each in FAMILIES.items() if not each.held_out), *EXTRA_FAMILIES),
+    families=(*(name for name, each in FAMILIES.items() if each.role != "final"), *EXTRA_FAMILIES),
     folds=6,
 )
 TINY = Plan(

@@ -80,7 +80,7 @@ def range_table(rng: Generator, count: int) -> pd.DataFrame:
         a, b = (np.array([_slopes(each(rng)) for _ in range(count)]) for each in materials)
         spread = np.sqrt((a.var(axis=0, ddof=1) + b.var(axis=0, ddof=1)) / 2)
         table[name] = np.abs(a.mean(axis=0) - b.mean(axis=0)) / spread
-    # The default range is the one that loses least against the best range for any one material.
+    # A default range should lose little, for any material, against the best range for that one.
     table["least share"] = np.min([sizes / sizes.max() for sizes in table.values()], axis=0)
 
     quarters = blocks_of((slice(0, 512),) * 2, (2, 2))
@@ -125,7 +125,7 @@ def framing_table(seed: int, count: int) -> pd.DataFrame:
     names = [
         name
         for name, family in FAMILIES.items()
-        if family.kind == "plane" and not (family.held_out or family.random)
+        if family.kind == "plane" and family.role == "training" and not family.random
     ]
     weights: dict[str, list[float]] = {"with a margin": [], "cropped tight": [], "cut through": []}
     for name, number in product(names, range(count)):

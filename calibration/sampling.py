@@ -96,7 +96,7 @@ def _observe_population(
         yield from (observed(curve=each) for each in curves)
         if pixels.ndim == 2 and rng.random() < 0.06:
             yield from (observed(curve=each) for each in _coast_of(pixels, sample.dimension))
-        if sample.style in ("thin", "cropped") and sample.dimension is not None:
+        if sample.style in ("thin", "cropped", "field") and sample.dimension is not None:
             again = drop_specks(measuring.redrawn(pixels, rng))
             yield observed(curve=count_boxes(again), style="redrawn")
         if name in _COAST_LINES and number < _DRAWS_AS_COASTS:
@@ -202,7 +202,7 @@ EXTRA_FAMILIES: dict[str, Observer] = {
     **{
         ANALYSES + name: _observe_analyses
         for name, family in FAMILIES.items()
-        if family.kind in ("plane", "look-alike") and not family.held_out
+        if family.kind in ("plane", "look-alike") and family.role != "final"
     },
     "hills of one size": _observe_hills,
     **dict.fromkeys(_IN_HALOES, _observe_halo),

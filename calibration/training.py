@@ -1,81 +1,68 @@
-"""Fit a committee of networks by minibatch Adam, with back-propagation written out."""
+"""Fit a committee of networks, with JAX's derivatives and Optax's AdamW."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
+import jax
 import numpy as np
+import optax
 from numpy.random import Generator
 
-from fractalmeasure.aliases import Integers
-from fractalmeasure.fitting.network import Array, activations
+from fractalmeasure.fitting.network import Array, Layers, outputs_of
 
-# Takes the outputs for some rows, and returns the derivative of each row's loss by its outputs.
-LossGradient = Callable[[Array, Integers], Array]
+# Takes a network's outputs and the same rows of some other arrays, and returns each row's loss.
+Loss = Callable[..., Array]
 
-_BATCH = 128
-_MOMENTUM, _SQUARE_MOMENTUM = 0.9, 0.99
-_WARM_UP_STEPS = 50
+_BATCH, _LEARNING_RATE = 128, 0.006
 
 
 @dataclass(frozen=True, kw_only=True)
 class Schedule:
     hidden: tuple[int, ...]
     steps: int
-    learning_rate: float = 0.006
-    weight_decay: float = 0.1
+    weight_decay: float
     # Noise added to the predictors, in standard deviations. It keeps the network smooth.
-    jitter: float = 0.1
+    jitter: float
 
 
 def train(
     predictors: Array,
-    chances: Array,
-    loss_gradient: LossGradient,
+    known: tuple[Array, ...],
+    loss: Loss,
     outputs: int,
+    chances: Array,
     schedule: Schedule,
     rng: Generator,
-    extra_jitter: Array | float = 0,
-) -> list[Array]:
+    extra_jitter: Array = 0,
+) -> Layers:
     """Return the layers of one network for each row of `chances`.
 
     A network draws the table's rows in proportion to its chances, so it never sees those with 0.
     """
-    members, widths = len(chances), [predictors.shape[1], *schedule.hidden, outputs]
-    layers = [
-        rng.normal(0, 0.7 / ins**0.5, (members, ins + 1, outs)).astype(np.float32)
-        for ins, outs in pairwise(widths)
-    ]
+    widths = [predictors.shape[1], *schedule.hidden, outputs]
+    layers = [rng.normal(0, 0.7 / a**0.5, (len(chances), a + 1, b)) for a, b in pairwise(widths)]
     layers[-1] *= 0.1
-    means, squares = ([np.zeros_like(layer) for layer in layers] for _ in range(2))
-    batches = np.stack(
-        [rng.choice(len(each), (schedule.steps, _BATCH), p=each / each.sum()) for each in chances],
-        axis=1,
-    )
-    noise = rng.standard_normal((64 * _BATCH, widths[0])) * (schedule.jitter + extra_jitter)
-    noise = noise.astype(np.float32)
+    shape = (schedule.steps, _BATCH)
+    batches = np.stack([rng.choice(len(p), shape, p=p / p.sum()) for p in chances], axis=1)
+    # Drawing fresh noise would take longer than the step itself.
+    noise = rng.normal(0, schedule.jitter + extra_jitter, (64 * _BATCH, widths[0]))
     starts = rng.integers(len(noise) - _BATCH, size=schedule.steps)
+    rate = optax.linear_onecycle_schedule(schedule.steps, _LEARNING_RATE, 0.02, 0.99)
+    optimiser = optax.adamw(rate, b2=0.99, weight_decay=schedule.weight_decay)
 
-    for step, (rows, start) in enumerate(zip(batches, starts, strict=True), start=1):
-        values = activations(layers, predictors[rows] + noise[start : start + _BATCH])
-        by_output = loss_gradient(values[-1].reshape(-1, outputs), rows.ravel()) / _BATCH
-        gradients = back_propagate(layers, values, by_output.reshape(values[-1].shape))
-        rate = schedule.learning_rate * min(step / _WARM_UP_STEPS, 1)
-        rate *= 1 - step / (schedule.steps + 1)
-        for layer, gradient, mean, square in zip(layers, gradients, means, squares, strict=True):
-            mean += (1 - _MOMENTUM) * (gradient - mean)
-            square += (1 - _SQUARE_MOMENTUM) * (gradient**2 - square)
-            layer[:, :-1] *= 1 - rate * schedule.weight_decay
-            layer -= rate * mean / (np.sqrt(square / (1 - _SQUARE_MOMENTUM**step)) + 1e-8)
-    return layers
+    @jax.jit
+    def run(layers: Layers, predictors: Array, known: tuple[Array, ...], noise: Array) -> Any:
+        def mean_loss(layers: Layers, rows: Array, start: Array) -> Array:
+            seen = predictors[rows] + jax.lax.dynamic_slice_in_dim(noise, start, _BATCH)
+            return loss(outputs_of(layers, seen), *(each[rows] for each in known)).mean()
 
+        def step(state: Any, batch: Any) -> tuple[Any, None]:
+            layers, moments = state
+            changes, moments = optimiser.update(jax.grad(mean_loss)(layers, *batch), moments, layers)
+            return (optax.apply_updates(layers, changes), moments), None
 
-def back_propagate(layers: list[Array], values: list[Array], by_output: Array) -> list[Array]:
-    """Return the derivative of the loss by each layer, given that by the outputs."""
-    gradients = []
-    for depth in reversed(range(len(layers))):
-        by_weight = values[depth].swapaxes(1, 2) @ by_output
-        gradients.append(np.concatenate([by_weight, by_output.sum(axis=1, keepdims=True)], axis=1))
-        if depth:
-            by_output = by_output @ layers[depth][:, :-1].swapaxes(1, 2) * (1 - values[depth] ** 2)
-    return gradients[::-1]
+        return jax.lax.scan(step, (layers, optimiser.init(layers)), (batches, starts))[0][0]
+
+    return [np.asarray(layer) for layer in run(layers, predictors, known, noise)]

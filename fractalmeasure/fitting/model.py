@@ -10,7 +10,7 @@ from fractalmeasure.aliases import Floats
 from fractalmeasure.fitting.candidates import Candidates, factor_levels, fit_candidates
 from fractalmeasure.fitting.families import ModelKind, kind_of, stratum_of
 from fractalmeasure.fitting.local_slopes import local_slopes
-from fractalmeasure.fitting.network import Array, Layers, activations
+from fractalmeasure.fitting.network import Array, Layers, outputs_of
 from fractalmeasure.fitting.predictors import predictors_of
 from fractalmeasure.fitting.window import Window
 
@@ -134,16 +134,16 @@ def summarise(window: Window, kind: ModelKind | None = None) -> Summary:
 def predict(window: Window, summary: Summary, model: Model) -> Prediction:
     """Average over the members of each committee."""
     scores = standardised(summary.predictors[None], model.means, model.deviations)
-    outputs = activations(model.slope, scores)[-1][:, 0]
+    outputs = outputs_of(model.slope, scores)[:, 0]
     weights = candidate_weights(outputs, summary.log_likelihoods, summary.kind.with_strokes)
     means, spreads = posterior(weights, summary.slopes)
     slope = float((means + summary.bias_unit * outputs[:, -1]).mean())
 
     with_slope = with_correction(scores, np.array([slope - window.plain]), spreads.mean()[None])
-    error = float(typical_errors(activations(model.error, with_slope)[-1].mean(axis=0))[0])
+    error = float(typical_errors(outputs_of(model.error, with_slope).mean(axis=0))[0])
     stratum = stratum_of(window.curve.law)
     stratum = stratum if stratum in model.inflation else ""
-    log_odds = float(activations(model.doubt, scores)[-1].mean())
+    log_odds = float(outputs_of(model.doubt, scores).mean())
     return Prediction(
         slope=slope,
         half_width=model.inflation[stratum] * error,

@@ -1,23 +1,25 @@
-"""A committee of small neural networks, evaluated all at once."""
+"""A committee of small neural networks, evaluated all at once.
+
+The training runs these very functions on its own kind of array, so they name no array library.
+"""
 
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
-import numpy as np
-from numpy.typing import NDArray
-
-Array: TypeAlias = NDArray[np.floating[Any]]
+Array: TypeAlias = Any
 # A matrix for each layer, whose last row holds the biases. A leading axis runs over the members.
 Layers: TypeAlias = Sequence[Array]
 
 
-def activations(layers: Layers, predictors: Array) -> list[Array]:
-    """Return the predictors (a row a curve) and what each layer makes of them.
-
-    The hidden units are hyperbolic tangents, so the output is smooth and bounded.
-    """
-    values = [predictors]
-    for depth, layer in enumerate(layers, start=1):
-        sums = values[-1] @ layer[..., :-1, :] + layer[..., -1:, :]
-        values.append(sums if depth == len(layers) else np.tanh(sums))
+def outputs_of(layers: Layers, predictors: Array) -> Array:
+    """Return each member's outputs for each row. The hidden units are smooth and bounded."""
+    values, xp = predictors, predictors.__array_namespace__()
+    for depth, layer in enumerate(layers):
+        values = (xp.tanh(values) if depth else values) @ layer[..., :-1, :] + layer[..., -1:, :]
     return values
+
+
+def softmax(logits: Array) -> Array:
+    xp = logits.__array_namespace__()
+    weights = xp.exp(logits - logits.max(axis=-1, keepdims=True))
+    return weights / weights.sum(axis=-1, keepdims=True)

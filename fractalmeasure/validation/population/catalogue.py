@@ -4,8 +4,11 @@ import zlib
 
 import numpy as np
 
-from fractalmeasure.validation.population import coasts, surfaces
+from fractalmeasure.validation.population import coasts, surfaces, tuning
 from fractalmeasure.validation.population.family import Family, Sample, log_uniform
+from fractalmeasure.validation.population.final import lookalikes as final_lookalikes
+from fractalmeasure.validation.population.final import others as final_others
+from fractalmeasure.validation.population.final import sets as final_sets
 from fractalmeasure.validation.population.plane import (
     clusters,
     copies,
@@ -36,6 +39,10 @@ FAMILIES = {
         volume_lookalikes,
         coasts,
         surfaces,
+        tuning,
+        final_sets,
+        final_others,
+        final_lookalikes,
     )
     for member in vars(module).values()
     if isinstance(member, Family)

@@ -25,11 +25,11 @@ from fractalmeasure.validation.population.fields import (
 from fractalmeasure.validation.population.plane import clusters, curves, smooth, walks
 from fractalmeasure.validation.population.plane.styles import choose_pen, finish, rasterise
 
-_STYLES = ("filled", "thin", "small", "coarse", "cropped", "soft", "speckled")
-_FULL_DEPTH = tuple(style for style in _STYLES if style != "coarse")
+COAST_STYLES = ("filled", "thin", "small", "coarse", "cropped", "soft", "speckled")
+FULL_COASTS = tuple(style for style in COAST_STYLES if style != "coarse")
 
-_coast = partial(family, kind="coast", styles=_STYLES)
-_lookalike = partial(
+coast_family = partial(family, kind="coast", styles=COAST_STYLES)
+coast_lookalike = partial(
     family, kind="coast look-alike", styles=("filled", "thin", "soft"), random=True
 )
 
@@ -54,27 +54,27 @@ def _island(
     return curves.curve(system, 1.5 * detail, rng, sides)
 
 
-@_coast("Koch coasts")
+@coast_family("Koch coasts")
 def koch_islands(detail: float, rng: Generator) -> tuple[Figure, float]:
     """Koch's snowflake, and islands with flatter or steeper capes."""
     degrees = one_of([60, rng.uniform(25, 72), rng.uniform(25, 72)], rng)
     return _island(self_similar(curves.peak(degrees)), int(rng.integers(3, 6)), detail, rng)
 
 
-@_coast("Koch coasts", held_out=True)
+@coast_family("Koch coasts")
 def flipped_koch_islands(detail: float, rng: Generator) -> tuple[Figure, float]:
     """Islands with a cape or a bay, by chance, on every stretch."""
     return _island(curves.flipping(rng), int(rng.integers(4, 7)), detail, rng)
 
 
-@_coast("lattice coasts")
+@coast_family("lattice coasts")
 def lattice_islands(detail: float, rng: Generator) -> tuple[Figure, float]:
     """Minkowski's island, and others from random paths on a square lattice."""
     system = curves.replacing(curves.MINKOWSKI) if rng.random() < 0.3 else curves.lattice_path(rng)
     return _island(system, 4, detail, rng)
 
 
-@_coast("lattice coasts")
+@coast_family("lattice coasts")
 def battlement_islands(detail: float, rng: Generator) -> tuple[Figure, float]:
     """Islands with a square pier on every stretch of coast."""
     top = 1j * rng.uniform(0.4, 0.8)
@@ -82,25 +82,25 @@ def battlement_islands(detail: float, rng: Generator) -> tuple[Figure, float]:
     return _island(pier, int(rng.integers(3, 6)), detail, rng)
 
 
-@_coast("tile coasts")
+@coast_family("tile coasts")
 def gosper_coasts(detail: float, rng: Generator) -> tuple[Figure, float]:
     """Gosper's island."""
     return _island(curves.replacing(curves.GOSPER), 6, detail, rng)
 
 
-@_coast("tile coasts", held_out=True)
+@coast_family("tile coasts")
 def zigzag_islands(detail: float, rng: Generator) -> tuple[Figure, float]:
     """Tiles whose sides are three-segment zigzags."""
     return _island(curves.zigzag(rng), one_of([4, 6], rng), detail, rng)
 
 
-@_coast("tile coasts")
+@coast_family("tile coasts")
 def dragon_coasts(detail: float, rng: Generator) -> tuple[Figure, float | None]:
     """The Heighway dragon."""
     return curves.dragon_outline.build(detail, rng)
 
 
-@_coast("Julia coasts", styles=_FULL_DEPTH)
+@coast_family("Julia coasts", styles=FULL_COASTS)
 def julia_islands(detail: float, rng: Generator) -> tuple[Mask, float]:
     """Filled Julia sets."""
     c, angle = one_of(curves.JULIA_ISLANDS, rng), rng.uniform(0, 360)
@@ -108,32 +108,32 @@ def julia_islands(detail: float, rng: Generator) -> tuple[Mask, float]:
     return drawn.mask, drawn.details["outline_dimension"]
 
 
-@_coast("random coasts", random=True)
+@coast_family("random coasts", random=True)
 def midpoint_islands(detail: float, rng: Generator) -> tuple[Figure, float]:
     """Islands whose every stretch of coast is bent by a random amount."""
     return _island(curves.wandering(rng), int(rng.integers(4, 7)), detail, rng)
 
 
-@_coast("random coasts", random=True)
+@coast_family("random coasts", random=True)
 def walk_islands(detail: float, rng: Generator) -> tuple[Mask, float]:
     """All that a closed random walk encloses."""
     return walks.brownian_island(detail, rng), 4 / 3
 
 
-@_coast("random coasts", random=True, held_out=True)
+@coast_family("random coasts", random=True)
 def percolation_islands(detail: float, rng: Generator) -> tuple[Mask, float]:
     """A critical percolation cluster with its holes and narrowest inlets filled."""
     return clusters.percolation_island(detail, rng), 4 / 3
 
 
-@_coast("Brownian coasts", styles=_FULL_DEPTH, random=True)
+@coast_family("Brownian coasts", styles=FULL_COASTS, random=True)
 def framed_archipelagos(detail: float, rng: Generator) -> tuple[Mask, float]:
     """A flooded Brownian landscape, with all its islands and lakes, running out of the frame."""
     hurst = rng.uniform(0.4, 0.9)
     return above(brownian_field(round(detail), hurst, rng), rng.uniform(0.25, 0.6)), 2 - hurst
 
 
-@_coast("Brownian coasts", styles=_FULL_DEPTH, random=True)
+@coast_family("Brownian coasts", styles=FULL_COASTS, random=True)
 def whole_archipelagos(detail: float, rng: Generator) -> tuple[Mask, float]:
     """The same on a dome, so that the sea surrounds it."""
     hurst, side = rng.uniform(0.4, 0.9), round(detail)
@@ -142,7 +142,7 @@ def whole_archipelagos(detail: float, rng: Generator) -> tuple[Mask, float]:
     return np.pad(above(heights - dome, rng.uniform(0.2, 0.35)), 4), 2 - hurst
 
 
-@_coast("Brownian coasts", styles=_FULL_DEPTH, random=True, held_out=True)
+@coast_family("Brownian coasts", styles=FULL_COASTS, random=True)
 def mainlands(detail: float, rng: Generator) -> tuple[Mask, float]:
     """One Brownian landmass without its islands and lakes: (3 − H)/2."""
     hurst = rng.uniform(0.25, 0.8)
@@ -150,7 +150,7 @@ def mainlands(detail: float, rng: Generator) -> tuple[Mask, float]:
     return ~largest_part(~land), (3 - hurst) / 2
 
 
-@_coast("profile coasts", styles=_FULL_DEPTH, random=True)
+@coast_family("profile coasts", styles=FULL_COASTS, random=True)
 def skylines(detail: float, rng: Generator) -> tuple[Mask, float]:
     """The land below a Brownian graph about as tall as it is wide."""
     hurst, side = rng.uniform(0.5, 0.85), round(detail)
@@ -159,7 +159,7 @@ def skylines(detail: float, rng: Generator) -> tuple[Mask, float]:
     return np.linspace(0, 1, side)[:, None] < heights, 2 - hurst
 
 
-@_coast("profile coasts", styles=_FULL_DEPTH, random=True)
+@coast_family("profile coasts", styles=FULL_COASTS, random=True)
 def radial_islands(detail: float, rng: Generator) -> tuple[Figure, float]:
     """Islands whose radius is a Brownian function of the bearing."""
     hurst, samples = rng.uniform(0.55, 0.85), 2 ** math.ceil(math.log2(8 * detail))
@@ -169,21 +169,21 @@ def radial_islands(detail: float, rng: Generator) -> tuple[Figure, float]:
     return Figure(lines=joined(np.append(loop, loop[0]))), 2 - hurst
 
 
-@_coast("smooth coasts", styles=_FULL_DEPTH)
+@coast_family("smooth coasts", styles=FULL_COASTS)
 def smooth_islands(detail: float, rng: Generator) -> tuple[Figure, float]:
     """Discs, ellipses, lobed shapes and polygons."""
     loop = one_of([smooth.smooth_loop, smooth.smooth_loop, smooth.straight_loop], rng)(rng)
     return Figure(lines=joined(np.append(loop, loop[0]))), 1.0
 
 
-@_lookalike("smooth archipelagos")
+@coast_lookalike("smooth archipelagos")
 def smooth_archipelagos(detail: float, rng: Generator) -> tuple[Mask, None]:
     """Smooth islands of about one size."""
     wavelength = log_uniform(20, max(20, detail / 6), rng)
     return above(smooth_field(round(detail), 2, wavelength, rng), rng.uniform(0.15, 0.5)), None
 
 
-@_lookalike("smooth archipelagos", held_out=True)
+@coast_lookalike("smooth archipelagos", role="tuning")
 def generalised_coasts(detail: float, rng: Generator) -> tuple[Mask, None]:
     """A very rough coast from which a mapmaker has smoothed all the small bays."""
     cut = log_uniform(25, max(25, detail / 10), rng)
@@ -193,7 +193,7 @@ def generalised_coasts(detail: float, rng: Generator) -> tuple[Mask, None]:
     return above(heights, 0.45), None
 
 
-@_lookalike("regular coasts")
+@coast_lookalike("regular coasts")
 def cogwheels(detail: float, rng: Generator) -> tuple[Figure, None]:
     """A round island with deep inlets of one width."""
     teeth, angles = (

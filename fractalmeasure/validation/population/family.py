@@ -18,13 +18,25 @@ Kind: TypeAlias = Literal[
     "surface",
     "surface look-alike",
 ]
+Role: TypeAlias = Literal["training", "tuning", "final"]
 # Takes the number of finest pieces that should span the set. Returns the set, as a figure or an
 # array, and its dimension.
 Builder: TypeAlias = Callable[[float, Generator], tuple[Any, float | None]]
 Choice = TypeVar("Choice")
 
 SETTINGS = ("plane", "coast", "volume", "surface")
-STYLES = ("thin", "thick", "small", "coarse", "cropped", "soft", "speckled", "mixed")
+STYLES = (
+    "thin",
+    "thick",
+    "small",
+    "coarse",
+    "cropped",
+    "soft",
+    "speckled",
+    "field",
+    "ragged",
+    "mixed",
+)
 # For sets that have no natural finite stage.
 FULL_DEPTH = tuple(style for style in STYLES if style != "coarse")
 
@@ -33,7 +45,10 @@ FULL_DEPTH = tuple(style for style in STYLES if style != "coarse")
 class Family:
     """Sets of one construction. Families of one `group` are alike in structure.
 
-    A `held_out` family takes no part in calibration. A `random` one has its dimension only on
+    The fit learns from the "training" families, and its design is chosen on the "tuning" ones.
+    The "final" ones are only ever reported on. No builder serves two of these sets.
+
+    A `random` one has its dimension only on
     average and in the limit, so that a single picture scatters about it.
     """
 
@@ -41,7 +56,7 @@ class Family:
     group: str
     kind: Kind
     description: str
-    held_out: bool
+    role: Role
     styles: tuple[str, ...]
     random: bool
     build: Builder
@@ -67,14 +82,14 @@ def family(
     kind: Kind = "plane",
     *,
     styles: tuple[str, ...] = STYLES,
-    held_out: bool = False,
+    role: Role = "training",
     random: bool = False,
 ) -> Callable[[Builder], Family]:
     """Make a family that takes its name and description from a builder and its docstring."""
 
     def describe(build: Builder) -> Family:
         name, description = build.__name__.replace("_", "-"), (build.__doc__ or "").split("\n")[0]
-        return Family(name, group, kind, description, held_out, styles, random, build)
+        return Family(name, group, kind, description, role, styles, random, build)
 
     return describe
 

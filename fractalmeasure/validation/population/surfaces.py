@@ -22,8 +22,10 @@ Heights = NDArray[Any]
 
 _STYLES = ("exact", "8-bit", "small", "tilted", "blurred", "noisy")
 
-_surface = partial(family, kind="surface", styles=_STYLES, random=True)
-_lookalike = partial(family, kind="surface look-alike", styles=("exact", "8-bit"), random=True)
+surface_family = partial(family, kind="surface", styles=_STYLES, random=True)
+surface_lookalike = partial(
+    family, kind="surface look-alike", styles=("exact", "8-bit"), random=True
+)
 
 
 def render(family: Family, style: str, size: int, rng: Generator) -> tuple[Heights, float | None]:
@@ -69,28 +71,28 @@ def _octaves(detail: float, hurst: float, rng: Generator, *, ridged: bool) -> He
     return heights
 
 
-@_surface("Gaussian surfaces")
+@surface_family("Gaussian surfaces")
 def brownian_surfaces(detail: float, rng: Generator) -> tuple[Heights | None, float | None]:
     """Fractional Brownian surfaces, exact down to neighbouring pixels."""
     drawn = generators.brownian_surface(_hurst(rng), size=round(detail), rng=rng)
     return drawn.values, drawn.dimension
 
 
-@_surface("Gaussian surfaces")
+@surface_family("Gaussian surfaces")
 def spectral_surfaces(detail: float, rng: Generator) -> tuple[Heights, float]:
     """Noise filtered to a power law, as one whole period or a part of one."""
     hurst, side = _hurst(rng), round(detail)
     return rough_field(side * one_of([1, 2], rng), 2, hurst, rng)[:side, :side], 3 - hurst
 
 
-@_surface("Gaussian surfaces", held_out=True)
+@surface_family("Gaussian surfaces")
 def grained_surfaces(detail: float, rng: Generator) -> tuple[Heights, float]:
     """Brownian surfaces stretched along one axis, like machined metal."""
     hurst, side = _hurst(rng), round(detail)
     return rough_field(2 * side, 2, hurst, rng)[::2, :side], 3 - hurst
 
 
-@_surface("wave sums")
+@surface_family("wave sums")
 def weierstrass_surfaces(detail: float, rng: Generator) -> tuple[Heights, float]:
     """Sums of plane waves whose lengths fall by a fixed ratio."""
     hurst, ratio = _hurst(rng), rng.uniform(1.2, 1.7)
@@ -101,7 +103,7 @@ def weierstrass_surfaces(detail: float, rng: Generator) -> tuple[Heights, float]
     return ((down * phases * lengths**hurst) @ across.T).real, 3 - hurst
 
 
-@_surface("wave sums", held_out=True)
+@surface_family("wave sums")
 def crossed_profiles(detail: float, rng: Generator) -> tuple[Heights, float]:
     """A Brownian profile along x plus another along y."""
     hurst = _hurst(rng)
@@ -109,21 +111,21 @@ def crossed_profiles(detail: float, rng: Generator) -> tuple[Heights, float]:
     return x + y[:, None], 3 - hurst
 
 
-@_surface("octaves")
+@surface_family("octaves")
 def value_noise(detail: float, rng: Generator) -> tuple[Heights, float]:
     """Layers of smooth noise, each finer and fainter, as in computer graphics."""
     hurst = rng.uniform(0.2, 0.85)
     return _octaves(detail, hurst, rng, ridged=False), 3 - hurst
 
 
-@_surface("octaves", held_out=True)
+@surface_family("octaves")
 def ridged_noise(detail: float, rng: Generator) -> tuple[Heights, float]:
     """The same with each layer folded into sharp ridges."""
     hurst = rng.uniform(0.2, 0.8)
     return _octaves(detail, hurst, rng, ridged=True), 3 - hurst
 
 
-@_surface("subdivision")
+@surface_family("subdivision")
 def midpoint_surfaces(detail: float, rng: Generator) -> tuple[Heights, float]:
     """A grid halved again and again, with ever smaller random additions."""
     hurst, side, everywhere = rng.uniform(0.2, 0.85), round(detail), rng.random() < 0.5
@@ -138,7 +140,7 @@ def midpoint_surfaces(detail: float, rng: Generator) -> tuple[Heights, float]:
     return heights[:side, :side], 3 - hurst
 
 
-@_surface("faults")
+@surface_family("faults")
 def faulted_surfaces(detail: float, rng: Generator) -> tuple[Heights, float]:
     """Thousands of straight cliffs, which add up to a Brownian surface with H = 1/2."""
     side = round(detail)
@@ -152,7 +154,7 @@ def faulted_surfaces(detail: float, rng: Generator) -> tuple[Heights, float]:
     return steps.reshape(side, side + 1).cumsum(axis=1)[:, :side], 2.5
 
 
-@_surface("smooth surfaces", random=False, styles=("exact", "small", "tilted", "blurred"))
+@surface_family("smooth surfaces", random=False, styles=("exact", "small", "tilted", "blurred"))
 def smooth_hills(detail: float, rng: Generator) -> tuple[Heights, float]:
     """One or two smooth hills."""
     return smooth_field(2 * round(detail), 2, 2 * detail, rng)[
@@ -160,7 +162,7 @@ def smooth_hills(detail: float, rng: Generator) -> tuple[Heights, float]:
     ], 2.0
 
 
-@_lookalike("two regimes")
+@surface_lookalike("two regimes")
 def eroded_terrain(detail: float, rng: Generator) -> tuple[Heights, None]:
     """Smooth hillsides in a rough landscape, as in a real elevation model."""
     hillside, large, small = (
@@ -175,27 +177,27 @@ def eroded_terrain(detail: float, rng: Generator) -> tuple[Heights, None]:
     return filtered_noise(round(detail), 2, gain, rng), None
 
 
-@_lookalike("two regimes", held_out=True)
+@surface_lookalike("two regimes", role="tuning")
 def levelled_roughness(detail: float, rng: Generator) -> tuple[Heights, None]:
     """Rough up to a short correlation length, and flat beyond it."""
     floor, power = log_uniform(15, max(15, detail / 6), rng) ** -2, (rng.uniform(0.6, 1) + 1) / 2
     return filtered_noise(round(detail), 2, lambda squared: (squared + floor) ** -power, rng), None
 
 
-@_lookalike("two regimes")
+@surface_lookalike("two regimes")
 def noisy_hills(detail: float, rng: Generator) -> tuple[Heights, None]:
     """Smooth hills under white noise."""
     hills = smooth_field(round(detail), 2, detail / rng.uniform(2, 6), rng)
     return hills + rng.normal(0, hills.std() * log_uniform(0.03, 0.5, rng), hills.shape), None
 
 
-@_lookalike("textures")
+@surface_lookalike("textures")
 def smoothed_noise(detail: float, rng: Generator) -> tuple[Heights, None]:
     """Bumps of one size."""
     return smooth_field(round(detail), 2, log_uniform(8, max(8, detail / 6), rng), rng), None
 
 
-@_lookalike("textures", held_out=True)
+@surface_lookalike("textures", role="tuning")
 def ripples(detail: float, rng: Generator) -> tuple[Heights, None]:
     """Waves of one length, straight or winding."""
     length, (x, y), turn = (

@@ -15,7 +15,7 @@ from fractalmeasure.validation.population.family import family, log_uniform, one
 from fractalmeasure.validation.population.fields import largest_part
 
 # A bead is its own pen and its own finest piece.
-_BEAD_STYLES = ("thin", "small", "cropped", "soft", "speckled", "mixed")
+_BEAD_STYLES = ("thin", "small", "cropped", "soft", "speckled", "field", "ragged", "mixed")
 _LARGEST_LATTICE = 1200
 
 
@@ -58,7 +58,7 @@ def cluster_aggregates(detail: float, rng: Generator) -> tuple[Figure, float]:
     ), dimension
 
 
-@family("aggregates", styles=_BEAD_STYLES, random=True, held_out=True)
+@family("aggregates", styles=_BEAD_STYLES, random=True)
 def projected_aggregates(detail: float, rng: Generator) -> tuple[Figure, float]:
     """Shadows of aggregates in space, as of soot; below 2, a shadow keeps the dimension."""
     dimension = rng.uniform(1.5, 1.8)
@@ -105,7 +105,7 @@ def percolation_island(detail: float, rng: Generator) -> Mask:
     return ~largest_part(~np.pad(cluster, max(cluster.shape) // 8))
 
 
-@family("percolation", random=True, held_out=True)
+@family("percolation", random=True)
 def accessible_perimeters(detail: float, rng: Generator) -> tuple[Mask, float]:
     """The outside of that cluster once its narrowest inlets are closed."""
     return shoreline(percolation_island(detail, rng)), 4 / 3

@@ -134,7 +134,7 @@ def crosses(detail: float, rng: Generator) -> tuple[Figure, float]:
     return filled_cells(self_similar(rule), SQUARE, detail, rng)
 
 
-@family("gaskets", held_out=True)
+@family("gaskets")
 def polygon_flakes(detail: float, rng: Generator) -> tuple[Figure, float]:
     """Copies in the corners of a polygon of five to eight sides, touching or nearly so."""
     sides = int(rng.integers(5, 9))
@@ -190,7 +190,7 @@ def packed_discs(detail: float, rng: Generator) -> tuple[Figure, float]:
     return filled_cells(self_similar(in_discs(rng)), polygon(12), detail, rng)
 
 
-@family("dusts", held_out=True, styles=FULL_DEPTH)
+@family("dusts", styles=FULL_DEPTH)
 def spirals(detail: float, rng: Generator) -> tuple[Figure, float]:
     """One large, turned copy and one or two small ones, which wind into spirals of spirals."""
     while True:
@@ -229,7 +229,7 @@ def graph_directed_grids(detail: float, rng: Generator) -> tuple[Figure, float]:
             return filled_cells(Substitution([[rule] for rule in rules]), SQUARE, detail, rng)
 
 
-@family("graph-directed", held_out=True)
+@family("graph-directed")
 def graph_directed_discs(detail: float, rng: Generator) -> tuple[Figure, float]:
     """Two arrangements of discs, each made of copies of both."""
     while not _connected(rules := [in_discs(rng, kinds=2) for _ in range(2)]):
@@ -313,14 +313,14 @@ def _automaton(rows: int, weights: int, modulus: int) -> Mask:
     return np.pad(cells > 0, 3)
 
 
-@family("automata", held_out=True)
+@family("automata", role="tuning")
 def pascal_triangles(detail: float, rng: Generator) -> tuple[Mask, float]:
     """The entries of Pascal's triangle that 3 or 5 does not divide, to any number of rows."""
     prime = one_of([3, 5], rng)
     return _automaton(round(detail * 0.8), 2, prime), math.log(prime * (prime + 1) / 2, prime)
 
 
-@family("automata", held_out=True)
+@family("automata", role="tuning")
 def rule_150(detail: float, rng: Generator) -> tuple[Mask, float]:
     """The history of the cellular automaton that adds three neighbours modulo 2."""
     return _automaton(round(detail * 0.45), 3, 2), math.log2(1 + math.sqrt(5))

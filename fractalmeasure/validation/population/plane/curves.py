@@ -126,7 +126,7 @@ def cesaro_curves(detail: float, rng: Generator) -> tuple[Figure, float]:
     return curve(self_similar(peak(rng.uniform(25, 82))), detail, rng, one_of([1, 1, 4], rng))
 
 
-@family("Koch curves", held_out=True)
+@family("Koch curves")
 def lopsided_curves(detail: float, rng: Generator) -> tuple[Figure, float]:
     """Two mirrored copies of unequal size, on the short sides of an obtuse triangle."""
     apex = complex(rng.uniform(0.35, 0.5), rng.uniform(0.18, 0.4))
@@ -206,7 +206,7 @@ def opened_dragons(detail: float, rng: Generator) -> tuple[Figure, float]:
     return curve(self_similar(pieces([apex, apex - 1], [0, 1])), detail, rng)
 
 
-@family("L-systems", held_out=True)
+@family("L-systems", role="tuning")
 def fibonacci_word(detail: float, rng: Generator) -> tuple[Figure, float]:
     """The curve that turns left or right at each 0 of the Fibonacci word."""
     dimension = 3 * math.log((1 + math.sqrt(5)) / 2, 1 + math.sqrt(2))

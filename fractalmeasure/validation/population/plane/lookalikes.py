@@ -4,9 +4,6 @@ Each has a length of its own, such as a spacing or a width, well inside the rang
 """
 
 import math
-from collections.abc import Callable
-from functools import wraps
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -17,119 +14,69 @@ from fractalmeasure.generators.drawing.figure import Figure, Points, in_plane, j
 from fractalmeasure.generators.growth.cluster_cluster import aggregate_centres
 from fractalmeasure.generators.self_similar.substitution import Substitution, pieces
 from fractalmeasure.generators.stochastic.surfaces import shoreline
-from fractalmeasure.validation.population.family import Family, family, log_uniform, one_of
+from fractalmeasure.validation.population.family import log_uniform, one_of
 from fractalmeasure.validation.population.fields import above, banded_field, smooth_field
 from fractalmeasure.validation.population.plane.copies import SQUARE, polygon
-
-# No cropping: it could cut away the very part that makes the slope cross over.
-_STYLES = ("thin", "soft", "thin", "speckled", "small")
-
-
-def _lookalike(
-    group: str, *, held_out: bool = False
-) -> Callable[[Callable[[int, Generator], Mask]], Family]:
-    """Make a family of a function that draws a mask of a given side."""
-
-    def describe(pattern: Callable[[int, Generator], Mask]) -> Family:
-        @wraps(pattern)
-        def build(detail: float, rng: Generator) -> tuple[Mask, None]:
-            mask = pattern(round(detail), rng)
-            return np.pad(mask, rng.integers(2) * rng.integers(2, 20)), None
-
-        return family(group, "look-alike", styles=_STYLES, held_out=held_out, random=True)(build)
-
-    return describe
-
-
-def _scatter(count: float, size: int, rng: Generator) -> Points:
-    return rng.uniform(0, size, (round(count), 2)) @ np.array([1, 1j])
-
-
-def _turns(count: int, rng: Generator) -> Points:
-    return np.exp(1j * rng.uniform(0, math.tau, count))
-
-
-def _spacing(size: int, rng: Generator, least: float = 10) -> float:
-    return log_uniform(least, max(least, size / 10), rng)
-
-
-def _middle(size: int) -> complex:
-    return size / 2 * (1 + 1j)
-
-
-def _lattice(size: int, pitch: float, second: complex, rng: Generator) -> tuple[Points, complex]:
-    """Return the points near the frame of a turned lattice, and its first step."""
-    steps = np.arange(-math.ceil(size / pitch), math.ceil(size / pitch) + 1)
-    step = pitch * complex(_turns(1, rng)[0])
-    points = ((steps + second * steps[:, None]) * step).ravel()
-    return points[np.maximum(abs(points.real), abs(points.imag)) < size / 2 + pitch] + _middle(
-        size
-    ), step
-
-
-def _lines(lines: Points, size: int, rng: Generator, widest: float = 3) -> Mask:
-    import cv2
-
-    canvas = np.zeros((size, size), np.uint8)
-    ends: Any = np.stack([lines.real, lines.imag], axis=-1).clip(-4 * size, 4 * size)
-    width = one_of([1, int(rng.integers(1, max(1, int(widest)) + 1))], rng)
-    cv2.polylines(canvas, ends.round().astype(np.int32), False, (1,), width)
-    return canvas.view(bool)
-
-
-def _discs(centres: Points, radii: Floats | float, size: int) -> Mask:
-    import cv2
-
-    canvas = np.zeros((size, size), np.uint8)
-    for centre, radius in zip(centres.tolist(), np.broadcast_to(radii, len(centres)), strict=True):
-        cv2.circle(canvas, (round(centre.real), round(centre.imag)), round(radius), (1,), -1)
-    return canvas.view(bool)
+from fractalmeasure.validation.population.plane.patterns import (
+    directions,
+    filled_discs,
+    inked,
+    lattice_points,
+    lookalike,
+    middle_of,
+    scattered,
+    usual_pitch,
+)
 
 
 def _wander(shape: tuple[int, int], step: float, bend: float, rng: Generator) -> Points:
     """Return paths from the origin, indexed (path, step), that keep roughly to their heading."""
     headings = rng.normal(0, bend, shape).cumsum(axis=1)
-    return (step * _turns(shape[0], rng)[:, None] * np.exp(1j * headings)).cumsum(axis=1)
+    return (step * directions(shape[0], rng)[:, None] * np.exp(1j * headings)).cumsum(axis=1)
 
 
-@_lookalike("scatter")
+@lookalike("scatter")
 def scattered_dots(size: int, rng: Generator) -> Mask:
     """Single pixels, scattered evenly."""
     return rng.random((size, size), np.float32) < log_uniform(400 / size**2, 0.15, rng)
 
 
-@_lookalike("scatter")
+@lookalike("scatter")
 def scattered_discs(size: int, rng: Generator) -> Mask:
     """Discs of about one size, scattered evenly."""
     radius = log_uniform(1.5, size / 40, rng)
     count = np.clip(log_uniform(0.01, 0.4, rng) * size**2 / (math.pi * radius**2), 30, 8000)
-    centres = _scatter(count, size, rng)
-    return _discs(centres, radius * rng.uniform(0.7, 1.3, len(centres)), size)
+    centres = scattered(count, size, rng)
+    return filled_discs(centres, radius * rng.uniform(0.7, 1.3, len(centres)), size)
 
 
-@_lookalike("scatter", held_out=True)
+@lookalike("scatter", role="tuning")
 def two_sizes_of_disc(size: int, rng: Generator) -> Mask:
     """A few large discs among many small ones."""
-    large = _discs(_scatter(rng.uniform(6, 25), size, rng), size * rng.uniform(0.02, 0.05), size)
-    return large | _discs(_scatter(log_uniform(150, 1500, rng), size, rng), rng.uniform(1, 3), size)
+    large = filled_discs(
+        scattered(rng.uniform(6, 25), size, rng), size * rng.uniform(0.02, 0.05), size
+    )
+    return large | filled_discs(
+        scattered(log_uniform(150, 1500, rng), size, rng), rng.uniform(1, 3), size
+    )
 
 
-@_lookalike("scatter")
+@lookalike("scatter")
 def scattered_rings(size: int, rng: Generator) -> Mask:
     """Circles of about one size, scattered evenly."""
     radius = log_uniform(5, size / 16, rng)
-    centres = _scatter(
+    centres = scattered(
         np.clip(log_uniform(0.03, 1, rng) * (size / radius) ** 2 / 3, 25, 2000), size, rng
     )
-    return _lines(rings(centres, radius * rng.uniform(0.7, 1.3, len(centres)), 0.2), size, rng)
+    return inked(rings(centres, radius * rng.uniform(0.7, 1.3, len(centres)), 0.2), size, rng)
 
 
-@_lookalike("scatter")
+@lookalike("scatter")
 def scattered_squares(size: int, rng: Generator) -> Mask:
     """Upright blocks of about one size, like buildings on a plan."""
     side = log_uniform(5, size / 16, rng)
     mask = np.zeros((size, size), bool)
-    for corner in _scatter(
+    for corner in scattered(
         np.clip(rng.uniform(0.05, 0.4) * (size / side) ** 2, 25, 4000), size, rng
     ):
         height, width = (side * rng.uniform(0.5, 1.5, 2)).astype(int)
@@ -137,84 +84,86 @@ def scattered_squares(size: int, rng: Generator) -> Mask:
     return mask
 
 
-@_lookalike("clumps")
+@lookalike("clumps")
 def clumps_of_dots(size: int, rng: Generator) -> Mask:
     """Dots gathered in clumps of one size."""
-    parents = _scatter(log_uniform(5, 60, rng), size, rng)
+    parents = scattered(log_uniform(5, 60, rng), size, rng)
     offsets = rng.normal(size=(len(parents), round(log_uniform(25, 200, rng)), 2)) @ [1, 1j]
     dots = parents[:, None] + size * log_uniform(0.012, 0.07, rng) * offsets
-    return _discs(dots.ravel(), int(rng.integers(4)), size)
+    return filled_discs(dots.ravel(), int(rng.integers(4)), size)
 
 
-@_lookalike("clumps", held_out=True)
+@lookalike("clumps", role="tuning")
 def cloud_of_dots(size: int, rng: Generator) -> Mask:
     """One cloud of dots that thins outwards."""
     dots = rng.normal(size=(round(log_uniform(800, 12_000, rng)), 2)) @ [1, 1j]
-    return _discs(_middle(size) + dots * size * rng.uniform(0.1, 0.2), int(rng.integers(3)), size)
+    return filled_discs(
+        middle_of(size) + dots * size * rng.uniform(0.1, 0.2), int(rng.integers(3)), size
+    )
 
 
-@_lookalike("clumps")
+@lookalike("clumps")
 def block_and_curve(size: int, rng: Generator) -> Mask:
     """A thin curve with one solid shape beside it: two dimensions in one picture."""
     x = np.linspace(0.02, 0.98, 300)
     wave = x + 1j * (0.3 + rng.uniform(0.05, 0.25) * np.sin(x * rng.uniform(6, 25)))
     block = np.array([size * complex(rng.uniform(0.2, 0.8), 0.8)])
-    return _lines(joined(size * wave), size, rng) | _discs(
+    return inked(joined(size * wave), size, rng) | filled_discs(
         block, size * rng.uniform(0.04, 0.1), size
     )
 
 
-@_lookalike("clumps")
+@lookalike("clumps")
 def rings_of_rings(size: int, rng: Generator) -> Mask:
     """Small rings or discs set round a few large circles: two levels, and no more."""
     large, count = size * rng.uniform(0.06, 0.14), int(rng.integers(8, 20))
-    centres = (_scatter(rng.uniform(8, 25), size, rng)[:, None] + large * polygon(count)).ravel()
+    centres = (scattered(rng.uniform(8, 25), size, rng)[:, None] + large * polygon(count)).ravel()
     small = large * rng.uniform(1.2, 3) / count
     if rng.random() < 0.5:
-        return _discs(centres, small, size)
-    return _lines(rings(centres, np.full(len(centres), small), 0.2), size, rng, 2)
+        return filled_discs(centres, small, size)
+    return inked(rings(centres, np.full(len(centres), small), 0.2), size, rng, 2)
 
 
-@_lookalike("fibres")
+@lookalike("fibres")
 def sticks(size: int, rng: Generator) -> Mask:
     """Straight sticks of about one length, dropped at random."""
     length = size * log_uniform(0.03, 0.5, rng)
-    centres = _scatter(
+    centres = scattered(
         np.clip(log_uniform(0.5, 12, rng) * (size / length) ** 2, 50, 3000), size, rng
     )
-    halves = length / 2 * _turns(len(centres), rng) * rng.uniform(0.6, 1.4, len(centres))
-    return _lines(centres[:, None] + halves[:, None] * [-1, 1], size, rng)
+    halves = length / 2 * directions(len(centres), rng) * rng.uniform(0.6, 1.4, len(centres))
+    return inked(centres[:, None] + halves[:, None] * [-1, 1], size, rng)
 
 
-@_lookalike("fibres")
+@lookalike("fibres")
 def long_lines(size: int, rng: Generator) -> Mask:
     """Straight lines right across the frame."""
-    centres = _scatter(size / _spacing(size, rng) * 1.5, size, rng)
-    return _lines(
-        centres[:, None] + 1.5 * size * _turns(len(centres), rng)[:, None] * [-1, 1], size, rng
+    centres = scattered(size / usual_pitch(size, rng) * 1.5, size, rng)
+    return inked(
+        centres[:, None] + 1.5 * size * directions(len(centres), rng)[:, None] * [-1, 1], size, rng
     )
 
 
-@_lookalike("fibres", held_out=True)
+@lookalike("fibres")
 def curled_fibres(size: int, rng: Generator) -> Mask:
     """A mat of smoothly curling fibres."""
-    starts = _scatter(log_uniform(25, 200, rng), size, rng)
+    starts = scattered(log_uniform(25, 200, rng), size, rng)
     paths = _wander(
         (len(starts), 80), size * rng.uniform(0.002, 0.008), rng.uniform(0.05, 0.25), rng
     )
-    return _lines(joined(starts[:, None] + paths), size, rng)
+    return inked(joined(starts[:, None] + paths), size, rng)
 
 
-@_lookalike("fibres")
+@lookalike("fibres")
 def scribble(size: int, rng: Generator) -> Mask:
     """One smooth line that crosses itself until it covers a patch."""
     t = np.linspace(0, math.tau, 6000)[:, None]
     speeds = rng.uniform(0.3, 1, (2, 4)) * log_uniform(15, 60, rng)
     x, y = (np.sin(t * each + rng.uniform(0, math.tau, 4)).mean(axis=1) for each in speeds)
-    return _lines(joined(_middle(size) + size / 2 * (x + 1j * y)), size, rng, 2)
+    return inked(joined(middle_of(size) + size / 2 * (x + 1j * y)), size, rng, 2)
 
 
-@_lookalike("fibres")
+@lookalike("fibres")
 def glyphs(size: int, rng: Generator) -> Mask:
     """Rows of small marks, like a page of writing."""
     pitch = log_uniform(10, max(10, size / 18), rng)
@@ -223,64 +172,66 @@ def glyphs(size: int, rng: Generator) -> Mask:
     ).ravel()
     places = places[rng.random(len(places)) < 0.85]
     strokes = rng.integers(3, size=(len(places), 5, 2)) @ [0.33 * pitch, 0.5j * pitch]
-    return _lines(joined(places[:, None] + strokes), size, rng, pitch / 8)
+    return inked(joined(places[:, None] + strokes), size, rng, pitch / 8)
 
 
-@_lookalike("meshes")
+@lookalike("meshes")
 def square_mesh(size: int, rng: Generator) -> Mask:
     """A mesh of squares or rectangles."""
-    pitch, second = _spacing(size, rng, 7), 1j * one_of([1, rng.uniform(1, 2)], rng)
-    points, step = _lattice(size, pitch, second, rng)
-    return _lines(
+    pitch, second = usual_pitch(size, rng, 7), 1j * one_of([1, rng.uniform(1, 2)], rng)
+    points, step = lattice_points(size, pitch, second, rng)
+    return inked(
         joined(points[:, None] + step * np.array([-second, 0, second, 0, 1])), size, rng, pitch / 6
     )
 
 
-@_lookalike("meshes", held_out=True)
+@lookalike("meshes", role="tuning")
 def honeycomb(size: int, rng: Generator) -> Mask:
     """A mesh of hexagons."""
-    pitch = _spacing(size, rng, 12)
-    points, step = _lattice(size, pitch, polygon(6)[1], rng)
-    return _lines(
+    pitch = usual_pitch(size, rng, 12)
+    points, step = lattice_points(size, pitch, polygon(6)[1], rng)
+    return inked(
         joined(points[:, None] + step * 1j / 3**0.5 * polygon(6)[:4]), size, rng, pitch / 6
     )
 
 
-@_lookalike("meshes")
+@lookalike("meshes")
 def cell_walls(size: int, rng: Generator) -> Mask:
     """The walls of a foam, or the triangles that join its cells' centres."""
     from scipy.spatial import Voronoi
 
-    pitch = _spacing(size, rng, max(12, size / 50))
+    pitch = usual_pitch(size, rng, max(12, size / 50))
     cells = Voronoi(rng.uniform(-0.2 * size, 1.2 * size, (round((1.4 * size / pitch) ** 2), 2)))
     walls = cells.vertices[[pair for pair in cells.ridge_vertices if min(pair) >= 0]]
     edges = one_of([walls, walls, cells.points[cells.ridge_points]], rng)
-    return _lines(edges @ np.array([1, 1j]), size, rng, pitch / 6)
+    return inked(edges @ np.array([1, 1j]), size, rng, pitch / 6)
 
 
-@_lookalike("meshes")
+@lookalike("meshes")
 def even_tree(size: int, rng: Generator) -> Mask:
     """A thin tree that serves an area evenly: each point joins the nearest one before it."""
     count = min(round((size / log_uniform(10, size / 16, rng)) ** 2), 2000)
-    points = size / 2 * np.sqrt(np.sort(rng.random(count))) * _turns(count, rng) + _middle(size)
+    points = size / 2 * np.sqrt(np.sort(rng.random(count))) * directions(count, rng) + middle_of(
+        size
+    )
     parents = [points[np.abs(points[:i] - points[i]).argmin()] for i in range(1, count)]
-    return _lines(np.column_stack([points[1:], parents]), size, rng, 2)
+    return inked(np.column_stack([points[1:], parents]), size, rng, 2)
 
 
-@_lookalike("meshes")
+@lookalike("meshes")
 def maze(size: int, rng: Generator) -> Mask:
     """One of its two diagonals in each cell of a grid."""
-    pitch = _spacing(size, rng)
-    points, step = _lattice(size, pitch, 1j, rng)
+    pitch = usual_pitch(size, rng)
+    points, step = lattice_points(size, pitch, 1j, rng)
     halves = step / 2 * SQUARE[rng.integers(2, size=len(points))]
-    return _lines(points[:, None] + halves[:, None] * [-1, 1], size, rng, pitch / 6)
+    return inked(points[:, None] + halves[:, None] * [-1, 1], size, rng, pitch / 6)
 
 
-@_lookalike("meshes")
+@lookalike("meshes")
 def cracks(size: int, rng: Generator) -> Mask:
     """Plates split across their length until all are about one size, like mud or town blocks."""
-    smallest, lines = 1.5 * _spacing(size, rng, 12), []
-    plates = [_middle(size) + size * 0.7 * SQUARE * _turns(1, rng)]
+    smallest, lines = 1.5 * usual_pitch(size, rng, 12), []
+    plates = [middle_of(size) + size * 0.7 * SQUARE * directions(1, rng)]
     while plates:
         a, b, c, d = plate = plates.pop()
         if abs(b - a) + abs(c - d) < abs(c - b) + abs(d - a):
@@ -290,100 +241,107 @@ def cracks(size: int, rng: Generator) -> Mask:
             start, end = a + share * (b - a), d + other * (c - d)
             lines.append((start, end))
             plates += [np.array([a, start, end, d]), np.array([start, b, c, end])]
-    return _lines(np.array(lines), size, rng, smallest / 10)
+    return inked(np.array(lines), size, rng, smallest / 10)
 
 
-@_lookalike("meshes")
+@lookalike("meshes")
 def broken_mesh(size: int, rng: Generator) -> Mask:
     """A square mesh drawn in dashes, or with some of its bars missing."""
-    pitch = _spacing(size, rng, 12)
-    points, step = _lattice(size, pitch, 1j, rng)
+    pitch = usual_pitch(size, rng, 12)
+    points, step = lattice_points(size, pitch, 1j, rng)
     length, kept = one_of([(rng.uniform(0.4, 0.8), 1.0), (1.0, rng.uniform(0.65, 0.9))], rng)
     bars = (points[:, None, None] + step * length * np.array([[0, 1], [0, 1j]])).reshape(-1, 2)
-    return _lines(bars[rng.random(len(bars)) < kept], size, rng, pitch / 8)
+    return inked(bars[rng.random(len(bars)) < kept], size, rng, pitch / 8)
 
 
-@_lookalike("periodic")
+@lookalike("periodic")
 def chequers(size: int, rng: Generator) -> Mask:
     """A chessboard."""
-    turned = (np.arange(size) + 1j * np.arange(size)[:, None]) * _turns(1, rng)
-    turned /= _spacing(size, rng, 6)
+    turned = (np.arange(size) + 1j * np.arange(size)[:, None]) * directions(1, rng)
+    turned /= usual_pitch(size, rng, 6)
     return np.asarray((np.floor(turned.real) + np.floor(turned.imag)) % 2 == 0)
 
 
-@_lookalike("periodic")
+@lookalike("periodic")
 def stripes(size: int, rng: Generator) -> Mask:
     """Evenly spaced lines."""
-    pitch = _spacing(size, rng, 7)
+    pitch = usual_pitch(size, rng, 7)
     lines = np.arange(-size, size, pitch)[:, None] + np.array([-1j, 1j]) * size
-    return _lines(_middle(size) + lines * _turns(1, rng), size, rng, pitch / 4)
+    return inked(middle_of(size) + lines * directions(1, rng), size, rng, pitch / 4)
 
 
-@_lookalike("periodic")
+@lookalike("periodic")
 def array_of_discs(size: int, rng: Generator) -> Mask:
     """Discs on a lattice, exactly or nearly."""
-    pitch = _spacing(size, rng, 12)
-    points, _ = _lattice(size, pitch, one_of([1j, polygon(6)[1]], rng), rng)
-    jitter = pitch * one_of([0, 0.15], rng) * _turns(len(points), rng)
-    return _discs(points + jitter, pitch * rng.uniform(0.06, 0.3), size)
+    pitch = usual_pitch(size, rng, 12)
+    points, _ = lattice_points(size, pitch, one_of([1j, polygon(6)[1]], rng), rng)
+    jitter = pitch * one_of([0, 0.15], rng) * directions(len(points), rng)
+    return filled_discs(points + jitter, pitch * rng.uniform(0.06, 0.3), size)
 
 
-@_lookalike("periodic")
+@lookalike("periodic")
 def tight_wave(size: int, rng: Generator) -> Mask:
     """A sine wave or zigzag much taller than its wavelength."""
     periods = log_uniform(8, max(8, size / 14), rng)
     x = np.linspace(-0.5, 0.5, round(periods) * one_of([2, 40], rng) + 1)
     y = rng.uniform(0.1, 0.3) * np.cos(math.tau * round(periods) * (x + 0.5))
-    return _lines(joined(_middle(size) + 0.8 * size * (x + 1j * y) * _turns(1, rng)), size, rng, 2)
+    return inked(
+        joined(middle_of(size) + 0.8 * size * (x + 1j * y) * directions(1, rng)), size, rng, 2
+    )
 
 
-@_lookalike("periodic", held_out=True)
+@lookalike("periodic", role="tuning")
 def coil(size: int, rng: Generator) -> Mask:
     """A spiral with evenly spaced turns."""
     pitch = log_uniform(7, max(7, size / 16), rng)
     turns = np.arange(0, 0.48 * size / pitch, 1 / 150)
-    return _lines(
-        joined(_middle(size) + pitch * turns * np.exp(1j * math.tau * turns)), size, rng, pitch / 4
+    return inked(
+        joined(middle_of(size) + pitch * turns * np.exp(1j * math.tau * turns)),
+        size,
+        rng,
+        pitch / 4,
     )
 
 
-@_lookalike("radial")
+@lookalike("radial")
 def starburst(size: int, rng: Generator) -> Mask:
     """Straight spokes from one point, with or without a solid hub."""
     count = round(log_uniform(20, 120, rng))
-    tips = 0.48 * size * _turns(count, rng) * rng.uniform(one_of([0.4, 1], rng), 1, count)
-    hub = _discs(np.array([_middle(size)]), size * rng.uniform(0, 0.1) * rng.integers(2), size)
-    return hub | _lines(_middle(size) + tips[:, None] * [0, 1], size, rng, 4)
+    tips = 0.48 * size * directions(count, rng) * rng.uniform(one_of([0.4, 1], rng), 1, count)
+    hub = filled_discs(
+        np.array([middle_of(size)]), size * rng.uniform(0, 0.1) * rng.integers(2), size
+    )
+    return hub | inked(middle_of(size) + tips[:, None] * [0, 1], size, rng, 4)
 
 
-@_lookalike("radial")
+@lookalike("radial")
 def hairy_disc(size: int, rng: Generator) -> Mask:
     """A solid body with long, wavy hairs, like a cell with its processes."""
     hairs = _wander((round(log_uniform(12, 60, rng)), 50), size / 110, rng.uniform(0.03, 0.15), rng)
-    body = _discs(np.array([_middle(size)]), size * rng.uniform(0.06, 0.13), size)
-    return body | _lines(joined(_middle(size) + hairs), size, rng)
+    body = filled_discs(np.array([middle_of(size)]), size * rng.uniform(0.06, 0.13), size)
+    return body | inked(joined(middle_of(size) + hairs), size, rng)
 
 
-@_lookalike("thick lines")
+@lookalike("thick lines")
 def chain_of_beads(size: int, rng: Generator) -> Mask:
     """A short, stiff chain of large beads, whose slope slides from 2 towards 1."""
     chain = _wander((1, int(rng.integers(14, 50))), 1, rng.uniform(0.15, 0.6), rng)[0]
     chain -= complex(chain.real.min(), chain.imag.min()) - (1 + 1j)
     scale = size / (max(chain.real.max(), chain.imag.max()) + 1)
-    return _discs(chain * scale, scale * rng.uniform(0.55, 0.85), size)
+    return filled_discs(chain * scale, scale * rng.uniform(0.55, 0.85), size)
 
 
-@_lookalike("thick lines")
+@lookalike("thick lines")
 def clump_of_beads(size: int, rng: Generator) -> Mask:
     """The shadow of a few dozen large beads, too few to show how such aggregates scale."""
     count = round(log_uniform(12, 60, rng))
     beads = in_plane(aggregate_centres(count, rng.uniform(1.4, 1.9), 3, rng))
     beads -= complex(beads.real.min(), beads.imag.min()) - (1 + 1j)
     scale = size / (max(beads.real.max(), beads.imag.max()) + 1)
-    return _discs(beads * scale, scale * rng.uniform(0.5, 0.7, count), size)
+    return filled_discs(beads * scale, scale * rng.uniform(0.5, 0.7, count), size)
 
 
-@_lookalike("thick lines")
+@lookalike("thick lines")
 def stout_tree(size: int, rng: Generator) -> Mask:
     """A few forks of solid, tapering limbs, whose slope slides down from 2."""
     forks = [
@@ -397,32 +355,32 @@ def stout_tree(size: int, rng: Generator) -> Mask:
     return tree.draw(Canvas(size, rng.uniform(0, 360)))
 
 
-@_lookalike("thick lines", held_out=True)
+@lookalike("thick lines", role="tuning")
 def broad_ribbon(size: int, rng: Generator) -> Mask:
     """A smooth band, a twentieth or so as wide as it is long."""
     x = np.linspace(-0.4, 0.4, 300)
-    path = (x + 1j * rng.uniform(0.05, 0.2) * np.sin(x * rng.uniform(5, 14))) * _turns(1, rng)
-    return _discs(_middle(size) + size * path, size * rng.uniform(0.015, 0.035), size)
+    path = (x + 1j * rng.uniform(0.05, 0.2) * np.sin(x * rng.uniform(5, 14))) * directions(1, rng)
+    return filled_discs(middle_of(size) + size * path, size * rng.uniform(0.015, 0.035), size)
 
 
-@_lookalike("blobs")
+@lookalike("blobs")
 def blobs(size: int, rng: Generator) -> Mask:
     """Smooth patches of about one size."""
-    return above(smooth_field(size, 2, 2 * _spacing(size, rng, 6), rng), rng.uniform(0.08, 0.45))
+    return above(smooth_field(size, 2, 2 * usual_pitch(size, rng, 6), rng), rng.uniform(0.08, 0.45))
 
 
-@_lookalike("blobs")
+@lookalike("blobs")
 def blob_outlines(size: int, rng: Generator) -> Mask:
     """The outlines of smooth patches of about one size."""
     return shoreline(
-        above(smooth_field(size, 2, 2 * _spacing(size, rng), rng), rng.uniform(0.2, 0.5))
+        above(smooth_field(size, 2, 2 * usual_pitch(size, rng), rng), rng.uniform(0.2, 0.5))
     )
 
 
-@_lookalike("blobs", held_out=True)
+@lookalike("blobs", role="tuning")
 def labyrinth(size: int, rng: Generator) -> Mask:
     """Winding stripes of one width, as in a fingerprint or a Turing pattern."""
-    return above(banded_field(size, 2, _spacing(size, rng, 14), rng), rng.uniform(0.15, 0.4))
+    return above(banded_field(size, 2, usual_pitch(size, rng, 14), rng), rng.uniform(0.15, 0.4))
 
 
 def _arbor(count: int, size: int, root: complex, rng: Generator) -> tuple[Points, Floats]:
@@ -431,7 +389,7 @@ def _arbor(count: int, size: int, root: complex, rng: Generator) -> tuple[Points
     Each new target is joined to the nearest point of the tree by a bowed branch.
     """
     joints = 5
-    targets = 0.48 * size * np.sqrt(rng.random(count)) * _turns(count, rng) + _middle(size)
+    targets = 0.48 * size * np.sqrt(rng.random(count)) * directions(count, rng) + middle_of(size)
     points, parents = np.full(1 + joints * count, root), np.arange(-1, joints * count)
     along = np.arange(1, joints + 1) / joints
     for first, target in zip(range(1, len(points), joints), targets, strict=True):
@@ -444,12 +402,12 @@ def _arbor(count: int, size: int, root: complex, rng: Generator) -> tuple[Points
     return np.column_stack([points[1:], points[parents[1:]]]), beyond[1:] / beyond[1:].max()
 
 
-@_lookalike("arbors")
+@lookalike("arbors")
 def vessel_tree(size: int, rng: Generator) -> Mask:
     """Tapering vessels that serve a disc evenly, as in a retina."""
     import cv2
 
-    root = _middle(size) + size * rng.uniform(0, 0.35)
+    root = middle_of(size) + size * rng.uniform(0, 0.35)
     lines, beyond = _arbor(round(log_uniform(80, 700, rng)), size, root, rng)
     widths = np.ceil(size * rng.uniform(0.004, 0.012) * beyond**0.4).astype(int)
     ends = np.stack([lines.real, lines.imag], axis=-1).round().astype(np.int32)
@@ -459,9 +417,9 @@ def vessel_tree(size: int, rng: Generator) -> Mask:
     return canvas.view(bool)
 
 
-@_lookalike("arbors")
+@lookalike("arbors")
 def dendritic_arbor(size: int, rng: Generator) -> Mask:
     """Thin branches that spread evenly from a small body, as a neuron's do."""
-    lines, _ = _arbor(round(log_uniform(50, 500, rng)), size, _middle(size), rng)
-    body = _discs(np.array([_middle(size)]), size * rng.uniform(0, 0.025), size)
-    return body | _lines(lines, size, rng, 2)
+    lines, _ = _arbor(round(log_uniform(50, 500, rng)), size, middle_of(size), rng)
+    body = filled_discs(np.array([middle_of(size)]), size * rng.uniform(0, 0.025), size)
+    return body | inked(lines, size, rng, 2)

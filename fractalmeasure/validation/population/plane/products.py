@@ -71,7 +71,7 @@ def folded_bands(detail: float, rng: Generator) -> tuple[Figure, float]:
     return Figure(lines=joined(strands)), 1 + dimension
 
 
-@family("products", styles=FULL_DEPTH, held_out=True)
+@family("products", styles=FULL_DEPTH)
 def cantor_rings(detail: float, rng: Generator) -> tuple[Figure, float]:
     """Concentric circles whose radii form a Cantor set."""
     places, dimension = cantor_points(detail / 2, rng, even=rng.random() < 0.5)
@@ -149,7 +149,7 @@ def stretched_graphs(detail: float, rng: Generator) -> tuple[Figure, float]:
     return plotted(heights, one_of([rng.uniform(0.25, 0.45), rng.uniform(1.3, 2)], rng)), 2 - hurst
 
 
-@family("graphs", styles=FULL_DEPTH, held_out=True)
+@family("graphs", styles=FULL_DEPTH, role="tuning")
 def takagi_graphs(detail: float, rng: Generator) -> tuple[Figure, float]:
     """Sums of ever finer triangular waves, upright or with random signs."""
     hurst, signed = rng.uniform(0.35, 0.75), rng.random() < 0.5

@@ -57,7 +57,7 @@ def polygon_outlines(detail: float, rng: Generator) -> tuple[Figure, float]:
     return Figure(lines=joined(straight_loop(rng))), 1.0
 
 
-@family("smooth", styles=FULL_DEPTH, held_out=True)
+@family("smooth", styles=FULL_DEPTH, role="tuning")
 def arcs(detail: float, rng: Generator) -> tuple[Figure, float]:
     """Open curves with a bend or two."""
     x = np.linspace(0, 1, 400)
@@ -91,7 +91,7 @@ def solid_dragons(detail: float, rng: Generator) -> tuple[Mask, float]:
     return rasterise(outline, detail * 0.8, Pen(), rng, filled=True), 2.0
 
 
-@family("rough solids", styles=_SOLID_STYLES, random=True, held_out=True)
+@family("rough solids", styles=_SOLID_STYLES, random=True)
 def brownian_islands(detail: float, rng: Generator) -> tuple[Mask, float]:
     """All that a closed random walk encloses."""
     return brownian_island(detail, rng), 2.0

@@ -29,15 +29,16 @@ class Pen:
     zoom: float = 1.0
     soft: bool = False
     speckled: bool = False
+    ragged: bool = False
 
 
 def choose_pen(style: str, styles: tuple[str, ...], size: int, rng: Generator) -> Pen:
     """Draw the particulars of a style. "mixed" combines any of the family's other `styles`."""
-    chosen = {each for each in styles if rng.random() < 0.4} if style == "mixed" else {style}
+    chosen = {each for each in styles if rng.random() < 0.3} if style == "mixed" else {style}
     stroke, piece, zoom = 1.0, rng.uniform(0.6, 1.0), 1.0
     if "thick" in chosen:
         stroke = log_uniform(2, min(9, max(2, size / _FEWEST_STROKES_ACROSS)), rng)
-    elif "soft" in chosen:
+    elif chosen & {"soft", "ragged"}:
         stroke = rng.uniform(1.3, 3)
     elif "small" in chosen and "thick" in styles and rng.random() < 0.3:
         stroke = 2
@@ -45,9 +46,10 @@ def choose_pen(style: str, styles: tuple[str, ...], size: int, rng: Generator) -
         piece = log_uniform(2, min(10, max(2, size / _FEWEST_PIECES_ACROSS)), rng)
     elif stroke >= 2:
         piece = rng.uniform(0.8, max(1, stroke / 2))  # the pen hides anything finer
-    if "cropped" in chosen:
-        zoom = min(rng.uniform(1.25, 2.2), max(1.25, _LARGEST_SIDE / size))
-    return Pen(stroke, piece, zoom, "soft" in chosen, "speckled" in chosen)
+    if chosen & {"cropped", "field"}:
+        zoom = rng.uniform(2.2, 4) if "field" in chosen else rng.uniform(1.25, 2.2)
+        zoom = min(zoom, max(1.25, _LARGEST_SIDE / size))
+    return Pen(stroke, piece, zoom, "soft" in chosen, "speckled" in chosen, "ragged" in chosen)
 
 
 def render(
@@ -88,6 +90,8 @@ def finish(mask: Mask, pen: Pen, size: int, rng: Generator) -> Mask:
         mask = _crop(mask, round(max(mask.shape) / pen.zoom), rng)
     if pen.soft:
         mask = _through_jpeg(mask, rng)
+    if pen.ragged:
+        mask = _through_noise(mask, rng)
     if pen.speckled:
         mask = _speckle(mask, rng)
     return np.ascontiguousarray(mask)
@@ -155,8 +159,18 @@ def _through_jpeg(fine: Mask, rng: Generator) -> Mask:
     return cv2.threshold(grey, 0, 1, cv2.THRESH_OTSU)[1].view(bool)
 
 
+def _through_noise(mask: Mask, rng: Generator) -> Mask:
+    """Threshold a blurred, grainy photograph of the drawing."""
+    import cv2
+
+    grey = cv2.GaussianBlur(mask.astype(np.float32), (0, 0), rng.uniform(0.6, 1.2))
+    grain = cv2.GaussianBlur(rng.standard_normal(mask.shape, np.float32), (0, 0), 0.7)
+    level = rng.uniform(0.4, 0.65) * np.median(grey[mask]) if mask.any() else 1
+    return np.asarray(grey + grain / grain.std() * level / rng.uniform(4.2, 7) > level)
+
+
 def _speckle(mask: Mask, rng: Generator) -> Mask:
-    """Fray the edge, and scatter the few specks that cleaning a scan leaves behind."""
+    """Fray the edge, and scatter specks of dirt."""
     import cv2
 
     pixels = np.ascontiguousarray(mask).view(np.uint8)
@@ -165,6 +179,6 @@ def _speckle(mask: Mask, rng: Generator) -> Mask:
     frayed = mask.flatten()
     frayed[edge[rng.random(len(edge)) < log_uniform(0.005, 0.15, rng)]] ^= True
     if rng.random() < 0.5:
-        specks = min(int(log_uniform(1, 30, rng)), int(np.count_nonzero(mask)) // 1000)
+        specks = min(int(log_uniform(1, 200, rng)), int(np.count_nonzero(mask)) // 100)
         frayed[rng.integers(mask.size, size=specks)] = True
     return frayed.reshape(mask.shape)

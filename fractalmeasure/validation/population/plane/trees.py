@@ -73,7 +73,7 @@ def lopsided_trees(detail: float, rng: Generator) -> tuple[Figure, float]:
     return _with_stems(self_similar(_first_apart(propose)), _TRUNK, detail, rng)
 
 
-@family("trees", held_out=True)
+@family("trees")
 def bushes(detail: float, rng: Generator) -> tuple[Figure, float]:
     """Trees with three or four branches at each fork."""
 
@@ -174,7 +174,7 @@ def snow_crystals(detail: float, rng: Generator) -> tuple[Figure, float]:
     return _with_stems(self_similar(rule), rule.shift[:, None] * _TRUNK, detail, rng)
 
 
-@family("stems", held_out=True)
+@family("stems")
 def nested_rings(detail: float, rng: Generator) -> tuple[Figure, float]:
     """Circles within circles, with every stage left in the picture."""
     while (system := self_similar(in_discs(rng))).dimension < _LEAST_DIMENSION:

@@ -45,7 +45,7 @@ def levy_dusts(detail: float, rng: Generator) -> tuple[Figure, float]:
     return Figure(dots=in_plane(levy_stops(round(steps), alpha, 2, rng))), alpha
 
 
-@family("flights", styles=FULL_DEPTH, random=True, held_out=True)
+@family("flights", styles=FULL_DEPTH, random=True)
 def levy_paths(detail: float, rng: Generator) -> tuple[Figure, float]:
     """A Lévy flight with its jumps drawn as lines."""
     alpha = rng.uniform(1.25, 1.65)
@@ -91,7 +91,7 @@ def single_contours(detail: float, rng: Generator) -> tuple[Mask, float]:
     return shoreline(~largest_part(~land)), (3 - hurst) / 2
 
 
-@family("level sets", styles=FULL_DEPTH, random=True, held_out=True)
+@family("level sets", styles=FULL_DEPTH, random=True)
 def additive_level_sets(detail: float, rng: Generator) -> tuple[Mask, float]:
     """Where one Brownian motion, along x, equals another, along y."""
     hurst = rng.uniform(0.4, 0.8)

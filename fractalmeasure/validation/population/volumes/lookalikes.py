@@ -13,7 +13,7 @@ from fractalmeasure.validation.population.family import family, log_uniform
 from fractalmeasure.validation.population.fields import above, banded_field, smooth_field
 from fractalmeasure.validation.population.volumes.styles import along_lines, random_turn
 
-_lookalike = partial(
+volume_lookalike = partial(
     family, kind="volume look-alike", styles=("thin", "soft", "speckled"), random=True
 )
 
@@ -22,7 +22,7 @@ def _spacing(detail: float, rng: Generator) -> float:
     return log_uniform(8, max(8, detail / 5), rng)
 
 
-def _in_frame(points: Floats, detail: float) -> Mask:
+def in_frame(points: Floats, detail: float) -> Mask:
     mask = np.zeros((round(detail),) * 3, bool)
     inside = ((points >= 0) & (points < len(mask))).all(axis=1)
     mask[tuple(points[inside].astype(np.intp).T)] = True
@@ -34,23 +34,23 @@ def _turned_axes(detail: float, rng: Generator) -> list[Floats]:
     return [a * axes[0] + b * axes[1] + c * axes[2] for a, b, c in random_turn(rng).tolist()]
 
 
-@_lookalike("scatter 3D")
+@volume_lookalike("scatter 3D")
 def scattered_spheres(detail: float, rng: Generator) -> tuple[Mask, None]:
     """Voxels or spheres of one size, scattered evenly."""
     diameter = int(log_uniform(1, 1 + detail / 12, rng))
     count = max(60, log_uniform(0.002, 0.3, rng) * (detail / diameter) ** 3)
-    return thicken(_in_frame(rng.uniform(0, detail, (round(count), 3)), detail), diameter), None
+    return thicken(in_frame(rng.uniform(0, detail, (round(count), 3)), detail), diameter), None
 
 
-@_lookalike("scatter 3D", held_out=True)
+@volume_lookalike("scatter 3D", role="tuning")
 def clumps_3d(detail: float, rng: Generator) -> tuple[Mask, None]:
     """Dots gathered in clumps of one size."""
     parents = rng.uniform(0, detail, (int(rng.integers(10, 80)), 1, 3))
     offsets = rng.normal(0, detail * rng.uniform(0.02, 0.06), (len(parents), 150, 3))
-    return _in_frame((parents + offsets).reshape(-1, 3), detail), None
+    return in_frame((parents + offsets).reshape(-1, 3), detail), None
 
 
-@_lookalike("pores")
+@volume_lookalike("pores")
 def porous_rock(detail: float, rng: Generator) -> tuple[Mask, None]:
     """Smooth pores of about one size."""
     return above(
@@ -58,7 +58,7 @@ def porous_rock(detail: float, rng: Generator) -> tuple[Mask, None]:
     ), None
 
 
-@_lookalike("pores")
+@volume_lookalike("pores")
 def foam(detail: float, rng: Generator) -> tuple[Mask, None]:
     """Thin walls round cells of about one size."""
     return shoreline(
@@ -66,7 +66,7 @@ def foam(detail: float, rng: Generator) -> tuple[Mask, None]:
     ), None
 
 
-@_lookalike("folds")
+@volume_lookalike("folds")
 def folded_cortex(detail: float, rng: Generator) -> tuple[Mask, None]:
     """A sheet a few voxels thick, with folds of one width, round a ball."""
     side = round(detail)
@@ -77,7 +77,7 @@ def folded_cortex(detail: float, rng: Generator) -> tuple[Mask, None]:
     return thicken(shoreline(inside), int(rng.integers(2, 4))), None
 
 
-@_lookalike("folds", held_out=True)
+@volume_lookalike("folds")
 def gyroid(detail: float, rng: Generator) -> tuple[Mask, None]:
     """A periodic sheet that divides space in two."""
     wavenumber = math.tau / (1.8 * _spacing(detail, rng))
@@ -87,7 +87,7 @@ def gyroid(detail: float, rng: Generator) -> tuple[Mask, None]:
     ), None
 
 
-@_lookalike("scaffolds")
+@volume_lookalike("scaffolds")
 def scaffold(detail: float, rng: Generator) -> tuple[Mask, None]:
     """Struts along the edges of a cubic lattice."""
     pitch = _spacing(detail, rng)
@@ -96,10 +96,10 @@ def scaffold(detail: float, rng: Generator) -> tuple[Mask, None]:
     return x & y | y & z | z & x, None
 
 
-@_lookalike("scaffolds")
+@volume_lookalike("scaffolds")
 def felt(detail: float, rng: Generator) -> tuple[Mask, None]:
     """Straight fibres dropped at random."""
     middles = rng.uniform(0, detail, (round(2 * (detail / _spacing(detail, rng)) ** 2), 3))
     halves = rng.normal(0, detail / 5, middles.shape)
-    fibres = _in_frame(along_lines(middles - halves, middles + halves, 0.6), detail)
+    fibres = in_frame(along_lines(middles - halves, middles + halves, 0.6), detail)
     return thicken(fibres, int(rng.integers(1, 3))), None

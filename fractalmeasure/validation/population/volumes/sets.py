@@ -41,7 +41,7 @@ _CRITICAL_CLUSTER_DIMENSION = 2.523
 # Turned at random, a cube's side is about this share of its bounding box.
 _TURNED_SIDE = 0.7
 
-_volume = partial(family, kind="volume", styles=VOLUME_STYLES)
+volume_family = partial(family, kind="volume", styles=VOLUME_STYLES)
 
 
 def _depth(detail: float, side: int) -> int:
@@ -79,7 +79,7 @@ def _ellipsoid(detail: float, rng: Generator) -> Mask:
     return np.asarray(squared < 1)
 
 
-@_volume("sponges")
+@volume_family("sponges")
 def named_solids(detail: float, rng: Generator) -> tuple[Mask, float | None]:
     """The Menger sponge and Sierpinski tetrahedron of `generate`, to the voxel."""
     draw = one_of([generators.menger_sponge, generators.sierpinski_tetrahedron], rng)
@@ -87,7 +87,7 @@ def named_solids(detail: float, rng: Generator) -> tuple[Mask, float | None]:
     return drawn.mask, drawn.dimension
 
 
-@_volume("sponges")
+@volume_family("sponges")
 def grid_sponges(detail: float, rng: Generator) -> tuple[Blocks, float]:
     """Some cells of a cubic grid, each a copy of the whole."""
     side = int(rng.integers(2, 4))
@@ -95,7 +95,7 @@ def grid_sponges(detail: float, rng: Generator) -> tuple[Blocks, float]:
     return _repeated(rng.permutation(side**3).reshape((side,) * 3) < count, detail)
 
 
-@_volume("sponges", held_out=True)
+@volume_family("sponges")
 def symmetric_sponges(detail: float, rng: Generator) -> tuple[Blocks, float]:
     """Cubes kept by their place: corners, edges, faces or the middle."""
     off_centre = np.abs(np.indices((3, 3, 3)) - 1).sum(axis=0)
@@ -104,7 +104,7 @@ def symmetric_sponges(detail: float, rng: Generator) -> tuple[Blocks, float]:
     )
 
 
-@_volume("random sponges", random=True)
+@volume_family("random sponges", random=True)
 def percolation_sponges(detail: float, rng: Generator) -> tuple[Blocks, float | None]:
     """Mandelbrot's percolation in a cube."""
     side = int(rng.integers(2, 4))
@@ -115,14 +115,14 @@ def percolation_sponges(detail: float, rng: Generator) -> tuple[Blocks, float | 
     return Blocks(drawn.mask), drawn.dimension
 
 
-@_volume("random sponges", random=True)
+@volume_family("random sponges", random=True)
 def critical_clusters_3d(detail: float, rng: Generator) -> tuple[Mask, float]:
     """The largest cluster of site percolation at its threshold."""
     sites = rng.random((round(detail),) * 3, np.float32) < CLASSICAL_THRESHOLDS[3]
     return largest_part(sites), _CRITICAL_CLUSTER_DIMENSION
 
 
-@_volume("sheets")
+@volume_family("sheets")
 def corrugated_sheets(detail: float, rng: Generator) -> tuple[Blocks, float]:
     """A Koch or lattice curve times a line."""
     return _extruded(
@@ -130,13 +130,13 @@ def corrugated_sheets(detail: float, rng: Generator) -> tuple[Blocks, float]:
     )
 
 
-@_volume("sheets")
+@volume_family("sheets")
 def cantor_sheets(detail: float, rng: Generator) -> tuple[Blocks, float]:
     """A Cantor set times a square."""
     return _extruded(products.cantor_bars, detail, rng)
 
 
-@_volume("sheets", random=True, held_out=True)
+@volume_family("sheets", random=True)
 def brownian_sheets(detail: float, rng: Generator) -> tuple[Mask, float]:
     """A Brownian landscape as a skin of voxels, about as high as it is wide."""
     hurst, side = rng.uniform(0.45, 0.85), round(detail)
@@ -145,7 +145,7 @@ def brownian_sheets(detail: float, rng: Generator) -> tuple[Mask, float]:
     return shoreline(np.arange(side)[:, None, None] < heights), 3 - hurst
 
 
-@_volume("level surfaces", random=True)
+@volume_family("level surfaces", random=True)
 def level_surfaces(detail: float, rng: Generator) -> tuple[Mask, float]:
     """Where a Brownian field in space takes one value."""
     hurst = rng.uniform(0.35, 0.85)
@@ -154,14 +154,14 @@ def level_surfaces(detail: float, rng: Generator) -> tuple[Mask, float]:
     ), 3 - hurst
 
 
-@_volume("struts")
+@volume_family("struts")
 def bundles_of_rods(detail: float, rng: Generator) -> tuple[Blocks, float]:
     """A plane dust or gasket times a line."""
     sources = [copies.corner_dusts, copies.packed_discs, copies.sierpinski_triangle]
     return _extruded(one_of(sources, rng), detail, rng)
 
 
-@_volume("struts")
+@volume_family("struts")
 def jacks(detail: float, rng: Generator) -> tuple[Blocks, float]:
     """Vicsek's cross in space, or a frame of struts along the edges of a cube."""
     middle = (np.indices((3, 3, 3)) == 1).sum(axis=0) >= 2
@@ -169,7 +169,7 @@ def jacks(detail: float, rng: Generator) -> tuple[Blocks, float]:
     return _repeated(one_of([middle, middle, edges], rng), detail)
 
 
-@_volume("struts")
+@volume_family("struts")
 def trees_3d(detail: float, rng: Generator) -> tuple[Floats, float]:
     """Trees whose forks have two to four branches, each turned about its parent."""
     count, dimension = int(rng.integers(2, 5)), rng.uniform(1.4, 2.2)
@@ -194,7 +194,7 @@ def trees_3d(detail: float, rng: Generator) -> tuple[Floats, float]:
     return np.concatenate(points), dimension
 
 
-@_volume("dusts 3D")
+@volume_family("dusts 3D")
 def packed_cubes(detail: float, rng: Generator) -> tuple[Floats, float]:
     """Turned copies of different sizes, in some corners of a cube."""
     corners = rng.permutation(np.indices((2, 2, 2)).reshape(3, -1).T * 2 - 1)[: rng.integers(4, 9)]
@@ -213,7 +213,7 @@ def packed_cubes(detail: float, rng: Generator) -> tuple[Floats, float]:
     return np.concatenate(final), self_similar(pieces(ratios, 0)).dimension
 
 
-@_volume("dusts 3D")
+@volume_family("dusts 3D")
 def stacked_curves(detail: float, rng: Generator) -> tuple[Floats, float]:
     """A plane curve alone in space, or repeated at the heights of a Cantor set."""
     side = round(1.5 * detail)
@@ -226,7 +226,7 @@ def stacked_curves(detail: float, rng: Generator) -> tuple[Floats, float]:
     return np.concatenate(layers), across + up
 
 
-@_volume("walks 3D", random=True)
+@volume_family("walks 3D", random=True)
 def trails_3d(detail: float, rng: Generator) -> tuple[Floats, float]:
     """The trail of a Brownian or persistent motion."""
     hurst = one_of([0.5, rng.uniform(0.5, 0.8)], rng)
@@ -236,28 +236,28 @@ def trails_3d(detail: float, rng: Generator) -> tuple[Floats, float]:
     ), 1 / hurst
 
 
-@_volume("walks 3D", random=True, held_out=True)
+@volume_family("walks 3D", random=True)
 def loop_erased_walks_3d(detail: float, rng: Generator) -> tuple[Mask, float]:
     """A random walk in space with its loops erased."""
     path = loop_erased_path(round(detail * 0.9), 3, rng)
     return _voxels(path.astype(float)), LOOP_ERASED_DIMENSIONS[3]
 
 
-@_volume("walks 3D", random=True)
+@volume_family("walks 3D", random=True)
 def levy_dusts_3d(detail: float, rng: Generator) -> tuple[Floats, float]:
     """The stops of a Lévy flight in space."""
     alpha = rng.uniform(1.2, 1.8)
     return levy_stops(round((3 * detail) ** alpha), alpha, 3, rng), alpha
 
 
-@_volume("aggregates 3D", random=True)
+@volume_family("aggregates 3D", random=True)
 def dla_3d(detail: float, rng: Generator) -> tuple[Mask, float]:
     """Diffusion-limited aggregates on a cubic lattice."""
     particles = round(np.clip((detail / 2.4) ** DLA_3D_DIMENSION, 2000, 25_000))
     return _voxels(aggregate_sites(particles, rng).astype(float)), DLA_3D_DIMENSION
 
 
-@_volume("aggregates 3D", random=True, held_out=True)
+@volume_family("aggregates 3D", random=True)
 def cluster_aggregates_3d(detail: float, rng: Generator) -> tuple[Mask, float]:
     """Cluster–cluster aggregates of small spheres."""
     dimension, diameter = rng.uniform(1.6, 2.2), int(rng.integers(2, 4))
@@ -267,20 +267,20 @@ def cluster_aggregates_3d(detail: float, rng: Generator) -> tuple[Mask, float]:
     ), dimension
 
 
-@_volume("smooth 3D")
+@volume_family("smooth 3D")
 def solid_bodies(detail: float, rng: Generator) -> tuple[Mask | Blocks, float]:
     """Filled ellipsoids and boxes."""
     box = Blocks(np.ones(rng.integers(6, 11, 3), bool))
     return _ellipsoid(detail, rng) if rng.random() < 0.6 else box, 3.0
 
 
-@_volume("smooth 3D")
+@volume_family("smooth 3D")
 def shells(detail: float, rng: Generator) -> tuple[Mask, float]:
     """The skin of an ellipsoid."""
     return shoreline(_ellipsoid(detail, rng)), 2.0
 
 
-@_volume("smooth 3D", held_out=True)
+@volume_family("smooth 3D", role="tuning")
 def smooth_sheets(detail: float, rng: Generator) -> tuple[Floats, float]:
     """A flat or gently curved sheet."""
     side = round(2 * detail)
@@ -289,7 +289,7 @@ def smooth_sheets(detail: float, rng: Generator) -> tuple[Floats, float]:
     return np.column_stack([*np.indices(heights.shape).reshape(2, -1), heights.ravel()]), 2.0
 
 
-@_volume("smooth 3D")
+@volume_family("smooth 3D")
 def wires(detail: float, rng: Generator) -> tuple[Floats, float]:
     """A straight or gently coiled wire."""
     t = np.linspace(0, 1, round(8 * detail))
