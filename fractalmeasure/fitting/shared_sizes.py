@@ -3,25 +3,39 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from fractions import Fraction
 from statistics import median
 
 from fractalmeasure.parsing.lengths import convert
 
-_OUTLIERS = 0.1
+# An end is odd if it lies over a doubling, and some rounding, from the median end.
+_ODD = 2.001
+_MOST_IGNORED = Fraction(1, 10)
+# Pixel sizes within this ratio differ only by rounding.
+_SAME_SCALE = 1.01
 
 
 def shared_range(ranges: Sequence[Sequence[float]]) -> tuple[float, float]:
-    """Return the sizes that lie in every range; the first is the larger if none do.
+    """Return the sizes that lie in every range but the odd ones; the first is larger if none do.
 
-    If that is less than half as long as the typical range, on a log scale, the 10% of ranges that
-    start latest and the 10% that end soonest are ignored.
+    Ranges that start or end over a doubling short of the median are ignored, up to 10% of all at
+    each end. At the upper end that is rounded up, so that one small object never decides.
+
+    Examples
+    --------
+    >>> shared_range([(2, 128), (4, 91), (2, 13)])
+    (4, 91)
     """
     lows = sorted((low for low, _ in ranges), reverse=True)
     highs = sorted(high for _, high in ranges)
-    typical = median(high / low for low, high in ranges)
-    is_squeezed = highs[0] / lows[0] < math.sqrt(typical)
-    ignored = int(_OUTLIERS * len(ranges)) if is_squeezed else 0
-    return lows[ignored], highs[ignored]
+    most = _MOST_IGNORED * len(ranges) if len(ranges) > 2 else 0
+    latest, soonest = median(lows) * _ODD, median(highs) / _ODD
+    late, short = sum(low > latest for low in lows), sum(high < soonest for high in highs)
+    return lows[min(late, math.floor(most))], highs[min(short, math.ceil(most))]
+
+
+def differ(pixel_sizes: Sequence[float]) -> bool:
+    return max(pixel_sizes) > _SAME_SCALE * min(pixel_sizes)
 
 
 def pixel_lengths(pixels: Sequence[tuple[float | None, str | None]]) -> tuple[list[float], str]:

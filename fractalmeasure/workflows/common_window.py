@@ -8,7 +8,7 @@ from typing import Any
 from fractalmeasure.aliases import FilePath
 from fractalmeasure.errors import FractalMeasureError
 from fractalmeasure.execution.table import Row, stored_settings
-from fractalmeasure.fitting.shared_sizes import pixel_lengths, shared_range
+from fractalmeasure.fitting.shared_sizes import differ, pixel_lengths, shared_range
 from fractalmeasure.reporting.text.methods_flags import flags
 from fractalmeasure.workflows.batch_file import measuring
 from fractalmeasure.workflows.file_discovery import Listing
@@ -18,8 +18,6 @@ from fractalmeasure.workflows.settings import Settings
 # Below this ratio of its ends a window holds too few sizes to fit.
 _NARROWEST = 2.0
 _MOST_SURVEYED = 1000
-# Pixel sizes within this ratio differ only by rounding.
-_SAME_SCALE = 1.01
 _DIGITS = 3
 _WINDOW_OPTIONS = ("min_size", "max_size", "fit")
 
@@ -51,13 +49,13 @@ def choose_window(rows: Iterable[Row]) -> dict[str, Any]:
     """Return `min_size`, `max_size` and `fit`, from rows that were each fitted in their own way.
 
     The window is in real units if the rows' pixels are known to differ. The fit is plain unless
-    every row is a power law, since only those are fully corrected.
+    every row is a power law, so that every row has a number of one kind.
     """
     measured = [row for row in rows if not row.get("error")]
     if not measured:
         return {}
     lengths, unit = pixel_lengths([(row.get("pixel_size"), row.get("unit")) for row in measured])
-    if max(lengths) <= _SAME_SCALE * min(lengths):
+    if not differ(lengths):
         lengths, unit = [1.0] * len(measured), "px"
     windows = [
         (row["min_size"] * length, row["max_size"] * length)

@@ -33,3 +33,15 @@ def test_one_object_at_two_magnifications_gets_one_slope(tmp_path, recwarn):
     assert np.ptp(np.log(table.max_size * table.pixel_size)) < 0.2
     assert table.dimension[0] == pytest.approx(table.dimension[1], abs=0.06)
     assert not [each for each in recwarn if "pixel sizes differ" in str(each.message)]
+
+
+@pytest.mark.parametrize(("usual", "small"), [(2, 1), (7, 1), (15, 2), (40, 4)])
+@pytest.mark.parametrize("largest", [32, 64, 256])
+def test_a_few_small_objects_do_not_shrink_the_window(usual, small, largest):
+    rows = [row(2, largest, None, None)] * usual + [row(2, 13, None, None)] * small
+    assert choose_window(rows)["max_size"] == largest
+
+
+def test_a_group_of_small_objects_does():
+    rows = [row(2, 128, None, None)] * 9 + [row(2, 13, None, None)] * 6
+    assert choose_window(rows)["max_size"] == 13
