@@ -9,18 +9,20 @@ import numpy as np
 
 from fractalmeasure.aliases import FilePath, Floats
 from fractalmeasure.comparison.inference import statistics
+from fractalmeasure.comparison.inference.agreement import agreement_of
 from fractalmeasure.comparison.inference.confounders import (
     confounding_warnings,
     examine,
     properties_of,
 )
+from fractalmeasure.comparison.inference.other_sizes import other_size_warnings
 from fractalmeasure.comparison.inference.permutation import compare_slopes
 from fractalmeasure.comparison.options import CompareKeywords, CompareOptions
 from fractalmeasure.comparison.presenting.methods_text import describe_comparison
-from fractalmeasure.comparison.records import Contrast, Group, LocalSlopes
+from fractalmeasure.comparison.records import Contrast, Group, LocalSlopes, SlopeRange
 from fractalmeasure.comparison.result import Comparison
 from fractalmeasure.comparison.tables import checks
-from fractalmeasure.comparison.tables.curves import Curves, stored_window
+from fractalmeasure.comparison.tables.curves import NO_CURVES, Curves
 from fractalmeasure.comparison.tables.design import Design, make_design
 from fractalmeasure.comparison.tables.selection import (
     Selection,
@@ -30,6 +32,7 @@ from fractalmeasure.comparison.tables.selection import (
     select_rows,
 )
 from fractalmeasure.comparison.tables.sheets import number
+from fractalmeasure.comparison.tables.slopes import settle_slopes
 from fractalmeasure.comparison.wording import p_text, size_range, some_of, with_interval
 from fractalmeasure.errors import FractalMeasureError, OptionError
 from fractalmeasure.options.definition import given_options, refuse_unknown, take_options
@@ -38,7 +41,6 @@ from fractalmeasure.reporting.html.page import check_report_path
 from fractalmeasure.reporting.text.methods_text import name_of_result
 from fractalmeasure.results.notice import Notice
 
-_NO_CURVES = "the table has no scaling curves; measure again with this version's batch or objects"
 _WINDOW_CODES = ("unlike-windows", "unlike-fits", "unlike-pixel-sizes")
 
 
@@ -53,9 +55,11 @@ def compare(
 ) -> Comparison:
     """Compare groups of measurements, such as treated against control.
 
+    By default it compares the rows' slopes, over the same real sizes if their pixels differ.
     The rows of each unit are averaged, and the units are compared by Welch's t-test or the
     paired t-test, with Holm's adjustment if there are several pairs of groups. Where the table
-    has scaling curves, a permutation test finds the sizes at which the groups differ.
+    has scaling curves, a permutation test finds the sizes at which the groups differ. Paired groups
+    also get their intraclass correlation, bias and limits of agreement.
 
     Parameters
     ----------
@@ -82,13 +86,15 @@ def compare(
     ----------
     - Welch, Biometrika 34, 28 (1947). :doi:`10.1093/biomet/34.1-2.28`
     - Holm, Scand. J. Statist. 6, 65 (1979).
+    - Shrout and Fleiss, Psychol. Bull. 86, 420 (1979). :doi:`10.1037/0033-2909.86.2.420`
+    - Bland and Altman, Lancet 327, 307 (1986). :doi:`10.1016/S0140-6736(86)90837-8`
     - Nichols and Holmes, Hum. Brain Mapp. 15, 1 (2002). :doi:`10.1002/hbm.1058`
 
     Examples
     --------
     >>> table = {
     ...     "diet": ["control"] * 3 + ["rich"] * 3,
-    ...     "dimension": [1.41, 1.44, 1.47, 1.52, 1.56, 1.54],
+    ...     "slope": [1.41, 1.44, 1.47, 1.52, 1.56, 1.54],
     ... }
     >>> found = compare(table, by="diet")
     >>> print(f"{found.difference:.2f} ({found.ci_low:.2f} to {found.ci_high:.2f})")
@@ -110,13 +116,10 @@ def compare(
 def run_comparison(table: Any, options: CompareOptions) -> Comparison:
     selection = select_rows(table, options)
     value = choose_value(selection, options.value)
-    has_window = options.min_size is not None or options.max_size is not None
-    window, is_refitted = None, False
-    if value == "slope":
-        window = stored_window(selection.rows)
-        differs = window is None and any(row.get("sizes") for row in selection.rows)
-        if is_refitted := has_window or differs or "slope" not in selection.columns:
-            window = _fit_slopes(selection, options)
+    curves = Curves(selection.rows, options)
+    if not curves and (options.min_size is not None or options.max_size is not None):
+        raise OptionError(f"{selection.name}: --min-size and --max-size do nothing, as {NO_CURVES}")
+    sizes = settle_slopes(selection, curves, options) if value == "slope" else None
     keep_numbers(selection, value)
     design = make_design(selection, options)
     rows = selection.rows
@@ -125,14 +128,13 @@ def run_comparison(table: Any, options: CompareOptions) -> Comparison:
     values = design.unit_means(lambda row: number(row[value]))
     properties = properties_of(design, rows, value)
     contrasts = _contrasts(design, values, properties)
-    curves = Curves(rows, options)
-    if has_window and not curves:
-        raise OptionError(
-            f"{selection.name}: --min-size and --max-size do nothing, as {_NO_CURVES}"
-        )
+    selection.warnings += _without_spread(contrasts, values, design.paired)
+    curves.keep(rows)
+    if sizes:
+        selection.warnings += other_size_warnings(design, curves, sizes, contrasts)
     local_slopes, contrasts = _by_size(selection, design, curves, contrasts, options.seed)
 
-    unlike = checks.likeness_warnings(rows, value, is_refitted=is_refitted)
+    unlike = checks.likeness_warnings(rows, value, sizes)
     remedied = _with_common_slope(unlike, design, curves) if value in checks.FITTED[:2] else unlike
     confounded = [notice for each in contrasts for notice in confounding_warnings(each, value)]
     overall_test, p_value = None, contrasts[0].p_value
@@ -141,7 +143,7 @@ def run_comparison(table: Any, options: CompareOptions) -> Comparison:
     comparison = Comparison(
         table=selection.name,
         value=value,
-        quantity=_quantity(selection, value, window),
+        quantity=_quantity(selection, value, sizes),
         by=design.by,
         unit=design.unit,
         paired=design.paired,
@@ -155,29 +157,13 @@ def run_comparison(table: Any, options: CompareOptions) -> Comparison:
         warnings=tuple(dict.fromkeys((*selection.warnings, *remedied, *confounded))),
         properties=properties,
     )
-    methods, references = describe_comparison(comparison, rows, window)
+    methods, references = describe_comparison(comparison, rows, sizes)
     return replace(comparison, methods=methods, references=references)
 
 
-def _fit_slopes(selection: Selection, options: CompareOptions) -> str:
-    """Give the rows a slope over sizes that they share, and return those sizes in words."""
-    if not (curves := Curves(selection.rows, options)):
-        raise FractalMeasureError(
-            f"{selection.name}: --value slope cannot be found, as {_NO_CURVES}"
-        )
-    ends, slopes = curves.slopes()
-    window = size_range(*ends, curves.unit)
-    if short := selection.leave_out(f"not spanning {window}", lambda row: id(row) not in slopes):
-        text = f"left out for not having been counted from {window}: {some_of(short)}"
-        selection.warnings.append(Notice("rows-too-small", text))
-    for row in selection.rows:
-        row["slope"] = repr(slopes[id(row)])
-    return window
-
-
-def _quantity(selection: Selection, value: str, window: str | None) -> str:
-    if window:
-        return f"slope from {window}"
+def _quantity(selection: Selection, value: str, sizes: SlopeRange | None) -> str:
+    if sizes:
+        return f"slope from {sizes}"
     if value == "dimension":
         return name_of_result(checks.typed(selection.rows))
     if value.endswith(checks.IN_REAL_UNITS) and "version" in selection.columns:
@@ -209,12 +195,6 @@ def _contrasts(
     contrasts = []
     for group, reference in design.contrasts:
         pair = values[group], values[reference]
-        if not statistics.has_spread(*([pair[0] - pair[1]] if design.paired else pair)):
-            raise FractalMeasureError(
-                f"the {'changes between' if design.paired else 'values within'} {reference} and "
-                f"{group} are all the same, so there is no spread to test a difference against; "
-                "check that the images are not copies, and check --value"
-            )
         test = statistics.t_test(*pair, paired=design.paired)
         confounders = tuple(
             found
@@ -226,6 +206,7 @@ def _contrasts(
                 group=group,
                 reference=reference,
                 unadjusted_p_value=test["p_value"],
+                agreement=agreement_of(*pair) if design.paired else None,
                 confounders=confounders,
                 local_slopes=None,
                 **test,
@@ -237,6 +218,21 @@ def _contrasts(
     ]
 
 
+def _without_spread(
+    contrasts: list[Contrast], values: dict[str, Floats], paired: bool
+) -> list[Notice]:
+    names = [name for name, own in values.items() if not statistics.has_spread(own)]
+    causes = [f"the values within {name} are all the same" for name in names]
+    causes += [
+        f"the changes from {each.reference} to {each.group} are all the same"
+        for each in contrasts
+        if paired
+        and statistics.is_constant(values[each.group], values[each.reference], paired=True)
+    ]
+    text = f"{some_of(causes, 3)}; check that the images are not copies, and check --value"
+    return [Notice("no-spread", text)] * bool(causes)
+
+
 def _by_size(
     selection: Selection, design: Design, curves: Curves, contrasts: list[Contrast], seed: int
 ) -> tuple[LocalSlopes | None, list[Contrast]]:
@@ -245,7 +241,7 @@ def _by_size(
         if not curves:
             if "plain_dimension" not in selection.columns or "q" in selection.columns:
                 return None, contrasts
-            raise FractalMeasureError(_NO_CURVES)
+            raise FractalMeasureError(NO_CURVES)
         sizes, slopes = curves.local_slopes()
         units = design.only(lambda row: id(row) in slopes).unit_means(lambda row: slopes[id(row)])
         if min(map(len, units.values())) < 2:

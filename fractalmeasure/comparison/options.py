@@ -37,8 +37,8 @@ class CompareOptions(OptionGroup):
     )
     value: str | None = option(
         None,
-        "The column to compare, or slope for a straight line over sizes that all rows share. "
-        "By default the dimension, or an analysis's main result.",
+        "The column to compare. By default the slope, over sizes that all rows share, or an "
+        "analysis's main result.",
         Section.EVERYDAY,
         metavar="COLUMN",
     )
@@ -54,7 +54,8 @@ class CompareOptions(OptionGroup):
     )
     paired: bool = option(
         False,
-        "The same units are in every group. With no unit given, files of the same name are paired.",
+        "The same units are in every group; their agreement is given too. With no unit given, "
+        "files of the same name are paired.",
         Section.EVERYDAY,
     )
     metadata: Any = option(
@@ -95,7 +96,7 @@ class CompareOptions(OptionGroup):
             by=(self.by,) if isinstance(self.by, str) else tuple(self.by or ()),
             paired=values.switch("--paired", self.paired),
             seed=values.whole_number("--seed", self.seed, least=0),
-            where=_conditions(self.where) | ({"method": (self.method,)} if self.method else {}),
+            where=_conditions(self.where),
         )
         if not all(isinstance(name, str) for name in self.by):
             raise OptionError(f"--by takes the names of columns; got {self.by!r}")

@@ -14,9 +14,10 @@ from fractalmeasure.analyses.objects.laws import SIZE_COLUMNS, Law, ObjectSizes
 from fractalmeasure.comparison.ensemble import Ensemble
 from fractalmeasure.comparison.pooling_options import GROUPS, PoolKeywords, PoolOptions
 from fractalmeasure.comparison.tables.checks import settings_of, unlike_masks
+from fractalmeasure.comparison.tables.kinds import refuse_mixed
 from fractalmeasure.comparison.tables.magnifications import (
     in_one_unit,
-    own_scale,
+    scale_of,
     scales_from_sheet,
 )
 from fractalmeasure.comparison.tables.object_rows import ObjectRows
@@ -98,8 +99,7 @@ def _pooled(name: str, found: ObjectRows, options: PoolOptions) -> Ensemble:
     failures = tuple(row["error"] for row in found.rows if row["error"])
     if not (rows := [row for row in found.rows if not row["error"]]):
         raise FractalMeasureError(failures[0] if failures else "give at least one image or table")
-    if len({bool(row["depth"]) for row in rows}) > 1:
-        raise FractalMeasureError(f"{name}: it mixes images and volumes; pool each kind alone")
+    refuse_mixed(name, rows)
     axes = 3 if rows[0]["depth"] else 2
     pixel, unit, unmatched = _pixel_sizes(rows, found.options.get("pixel_size"), options.metadata)
     table = {column: np.array([number(row[column]) for row in rows]) for column in SIZE_COLUMNS}
@@ -165,11 +165,8 @@ def _pixel_sizes(
 ) -> tuple[list[float], str, list[Notice]]:
     """A sheet comes before ``--pixel-size``, and that before what the files say."""
     listed, unmatched = ({}, []) if sheet is None else scales_from_sheet(rows, sheet)
-    given = None
-    if for_all is not None:
-        lengths, unit = parse_pixel_size(for_all)
-        given = min(lengths), unit
-    scales = [listed.get(row["file"]) or given or own_scale(row) for row in rows]
+    given = None if for_all is None else parse_pixel_size(for_all)
+    scales = [scale_of(row, listed.get(row["file"]) or given) for row in rows]
     return *in_one_unit(scales, [row["file"] for row in rows]), unmatched
 
 

@@ -3,6 +3,22 @@
 from dataclasses import dataclass, field
 
 from fractalmeasure.aliases import Floats
+from fractalmeasure.comparison.wording import size_range
+
+
+@dataclass(frozen=True, kw_only=True)
+class SlopeRange:
+    """The sizes of the slopes that were compared. Printing it gives them in words."""
+
+    low: float
+    high: float
+    unit: str
+    # Whether the slopes came from the saved curves, and whether those were of unlike pixels.
+    is_refitted: bool = False
+    is_rescaled: bool = False
+
+    def __str__(self) -> str:
+        return size_range(self.low, self.high, self.unit)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -55,6 +71,20 @@ class SlopeDifference:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
+class Agreement:
+    """How closely the two values of each pair agree."""
+
+    # ICC(2,1): two-way random effects, absolute agreement, single measurements.
+    icc: float
+    icc_ci_low: float
+    icc_ci_high: float
+    # The mean of the pairs' differences, and the limits within which 95% of them should lie.
+    bias: float
+    agreement_low: float
+    agreement_high: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Contrast:
     """The mean of `group` less that of `reference`."""
 
@@ -68,6 +98,7 @@ class Contrast:
     degrees_of_freedom: float
     p_value: float
     unadjusted_p_value: float
+    agreement: Agreement | None = None
     confounders: tuple[Confounder, ...] = field(default=(), repr=False)
     local_slopes: SlopeDifference | None = field(default=None, repr=False)
 

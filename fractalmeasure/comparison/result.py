@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fractalmeasure.aliases import Floats
-from fractalmeasure.comparison.records import Contrast, Group, LocalSlopes
+from fractalmeasure.comparison.records import Agreement, Contrast, Group, LocalSlopes
 from fractalmeasure.comparison.wording import decimals_for, p_text, size_range, with_interval
 from fractalmeasure.results.notice import Notice, codes_of
 from fractalmeasure.version import __version__
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+_OF_AGREEMENT = tuple(entry.name for entry in fields(Agreement))
 _KEYS = (
     *("table", "value", "quantity", "by", "unit", "paired", "test", "group", "reference"),
     *("difference", "ci_low", "ci_high", "effect_size", "p_value", "overall_test", "groups"),
@@ -37,6 +38,14 @@ def _of_the_one_contrast(name: str, otherwise: Any) -> Any:
     return property(get, doc=f"With two groups, the `{name}` of their contrast.")
 
 
+def _of_the_agreement(name: str) -> Any:
+    def get(self: "Comparison") -> Any:
+        found = self.contrasts[0].agreement if len(self.groups) == 2 else None
+        return getattr(found, name) if found else math.nan
+
+    return property(get, doc=f"With two paired groups, the `{name}` of their agreement.")
+
+
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Comparison:
     """Groups compared. Printing it gives a summary, and every output key is an attribute.
@@ -54,6 +63,9 @@ class Comparison:
         For each pair, `group` less `reference`: the `difference` with `ci_low` and `ci_high`,
         Hedges' g as `effect_size`, a `p_value` adjusted for the number of pairs, `confounders`,
         and `local_slopes`, whose `differs_at` holds the ranges of size at which the two differ.
+    icc, icc_ci_low, icc_ci_high, bias, agreement_low, agreement_high
+        For two paired groups, ICC(2,1) with its 95% interval, the mean difference, and the limits
+        that should hold 95% of the pairs' differences. Each contrast has them as its `agreement`.
     p_value, overall_test
         The test that all groups are alike. `overall_test` names it if there are over two.
     local_slopes
@@ -96,6 +108,12 @@ class Comparison:
     ci_low = _of_the_one_contrast("ci_low", math.nan)
     ci_high = _of_the_one_contrast("ci_high", math.nan)
     effect_size = _of_the_one_contrast("effect_size", math.nan)
+    icc = _of_the_agreement("icc")
+    icc_ci_low = _of_the_agreement("icc_ci_low")
+    icc_ci_high = _of_the_agreement("icc_ci_high")
+    bias = _of_the_agreement("bias")
+    agreement_low = _of_the_agreement("agreement_low")
+    agreement_high = _of_the_agreement("agreement_high")
 
     @property
     def test(self) -> str:
@@ -109,7 +127,8 @@ class Comparison:
 
     def to_dict(self) -> dict[str, Any]:
         """Return what ``compare --json`` prints."""
-        return {name: _plain(getattr(self, name)) for name in _KEYS}
+        keys = _KEYS + _OF_AGREEMENT * self.paired
+        return {name: _plain(getattr(self, name)) for name in keys}
 
     def rows(self) -> list[dict[str, Any]]:
         """Return the rows of the CSV table, one for each contrast."""
@@ -127,6 +146,7 @@ class Comparison:
                     for name in ("name", "n", "mean", "sd")
                 },
                 **{name: getattr(each, name) for name in _OF_A_CONTRAST},
+                **(vars(each.agreement) if each.agreement else {}),
                 "differs_at": sizes_that_differ(self, each),
                 "version": self.version,
                 "warnings": " | ".join(self.warnings),
@@ -142,7 +162,7 @@ class Comparison:
         return pd.DataFrame(self.rows())
 
     def plot(self) -> "Figure":
-        """Return a figure of the groups, their differences and their local slopes."""
+        """Return a figure of the groups, their differences, local slopes and agreement."""
         from fractalmeasure.comparison.presenting.figure import plot_comparison
 
         return plot_comparison(self)
@@ -183,6 +203,8 @@ def group_table(comparison: Comparison) -> list[tuple[str, ...]]:
 def findings(comparison: Comparison, contrast: Contrast) -> list[tuple[str, str]]:
     """Return what was found for one pair of groups, as labels and sentences."""
     test = f"{comparison.test}, t({contrast.degrees_of_freedom:.4g}) = {contrast.statistic:.2f}"
+    if math.isinf(contrast.statistic):
+        test = "exact permutation test, as there is no spread"
     if len(comparison.contrasts) > 1:
         test += f"; adjusted for {len(comparison.contrasts)} comparisons"
     lines = [
@@ -192,6 +214,8 @@ def findings(comparison: Comparison, contrast: Contrast) -> list[tuple[str, str]
     if math.isfinite(contrast.effect_size):
         of_what = " of the changes" * comparison.paired
         lines.append(("Effect size", f"{contrast.effect_size:+.2f} (Hedges' g{of_what})"))
+    if contrast.agreement:
+        lines += _agreement_lines(contrast.agreement)
     if by_size := contrast.local_slopes:
         assert comparison.local_slopes is not None
         examined = size_range(by_size.sizes[0], by_size.sizes[-1], comparison.local_slopes.unit)
@@ -204,6 +228,23 @@ def findings(comparison: Comparison, contrast: Contrast) -> list[tuple[str, str]
             said = f"no clear difference at any size ({test})"
         lines.append(("Local slopes", said))
     return lines
+
+
+def _agreement_lines(found: Agreement) -> Iterator[tuple[str, str]]:
+    bias, low, high = agreement_texts(found)
+    yield "Agreement", f"bias {bias}, 95% limits of agreement {low} to {high}"
+    if math.isfinite(found.icc):
+        interval = f"95% interval {found.icc_ci_low:.3f} to {found.icc_ci_high:.3f}; "
+        interval *= math.isfinite(found.icc_ci_low + found.icc_ci_high)
+        yield "ICC", f"{found.icc:.3f} ({interval}absolute agreement of single measurements)"
+
+
+def agreement_texts(found: Agreement) -> list[str]:
+    """Return the bias and its two limits, to the digits that the limits warrant."""
+    digits = decimals_for(found.agreement_high - found.bias)
+    return [
+        f"{each:+.{digits}f}" for each in (found.bias, found.agreement_low, found.agreement_high)
+    ]
 
 
 def sizes_that_differ(comparison: Comparison, contrast: Contrast) -> str:

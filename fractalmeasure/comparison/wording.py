@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 
 _SMALLEST_P_SHOWN = 1e-4
+# Equal values can leave this much spread in their arithmetic.
+_ROUNDING = 1e-14
 
 
 def some_of(names: Iterable[str], most: int = 5) -> str:
@@ -21,7 +23,7 @@ def p_text(p_value: float) -> str:
 
 def decimals_for(uncertainty: float) -> int:
     """Return the decimals that show an uncertainty to two figures."""
-    if not 0 < uncertainty < math.inf:
+    if not _ROUNDING < uncertainty < math.inf:
         return 3
     return max(0, 1 - math.floor(math.log10(uncertainty)))
 

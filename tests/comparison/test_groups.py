@@ -1,5 +1,6 @@
 import unicodedata
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -134,7 +135,6 @@ def test_each_table_is_a_group(tmp_path):
         (ROWS, {"by": "method"}, "nothing to compare"),
         (ROWS, {"pattern": "{group}-*"}, "fits none"),
         (study(a=[1, 2], b=[1]), {}, "b has 1"),
-        (study(a=[1, 1], b=[2, 2]), {}, "no spread"),
         (study(a=[1, 2], b=[1, 3]), {"control": "c"}, "no group 'c'"),
         (study(a=[1, 2], b=[1, 3]), {"value": "verdict"}, "not a number"),
         (study(a=[1, 2], b=[1, 3]), {"where": "part=outline"}, "choose among set"),
@@ -156,8 +156,7 @@ def test_a_sheets_column_is_not_hidden_by_an_empty_one_of_the_tables(tmp_path):
 
 def test_regions_of_one_image_are_told_apart_but_not_taken_as_independent():
     rows = [
-        row
-        | {"region": region, "dimension": row["dimension"] + shift, "file_fingerprint": row["file"]}
+        row | {"region": region, "slope": row["slope"] + shift, "file_fingerprint": row["file"]}
         for row in ROWS
         for region, shift in (("core", 0.1 + row["dimension"] / 100), ("rim", 0))
     ]
@@ -181,6 +180,69 @@ def test_pages_are_paired_by_their_whole_path():
 def test_a_retyped_heading_is_still_heeded():
     table = {"Group": list("aaabb"), "Dimension": [1, 2, 9, 3, 4], "Too small": [0, 0, 1, 0, 0]}
     assert means(compare(table)) == {"a": (2, 1.5), "b": (2, 3.5)}
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [
+        ("no,sample", "{}.png"),
+        ("no,sample", "{}"),
+        ("#,Specimen ID", "{}"),
+        ("image no,mouse", "{}.png"),
+        ("order,file", "{}"),
+    ],
+)
+def test_running_numbers_are_not_taken_for_numbered_files(tmp_path, heading, cell):
+    found = with_numbered_files(tmp_path, heading, cell)
+    assert found.difference == pytest.approx(0.2 + 0.001)
+
+
+def with_numbered_files(tmp_path, heading, cell):
+    """The even files are higher, and the sheet lists the odd ones first."""
+    rows = [batch_row(f"{n}.png", 1.6 - n % 2 / 5 + n / 1000) for n in range(1, 13)]
+    files = enumerate([*range(1, 13, 2), *range(2, 13, 2)], 1)
+    lines = [f"{at},{cell.format(n)},{'ba'[n % 2]},{1 + n % 3}" for at, n in files]
+    (tmp_path / "sheet.csv").write_text("\n".join([f"{heading},group,cage", *lines]))
+    return compare(rows, metadata=tmp_path / "sheet.csv")
+
+
+@pytest.mark.parametrize("heading", ["no,mouse", "photo,sample", "image no,name"])
+def test_two_columns_that_could_name_the_files_are_not_guessed_between(tmp_path, heading):
+    with pytest.raises(FractalMeasureError, match=r"could hold the file names.*right column file"):
+        with_numbered_files(tmp_path, heading, "{}")
+
+
+def test_files_of_one_name_in_many_folders_each_get_their_own_entry():
+    names = [f"m{n}/image.tif" for n in range(3000)]
+    table = {"file": names, "slope": np.arange(3000)}
+    sheet = {"path": [f"D:/scans/{name}" for name in names], "group": ["a", "b"] * 1500}
+    assert compare(table, metadata=sheet).difference == pytest.approx(1)
+    with pytest.raises(FractalMeasureError, match="listed twice"):
+        compare(table, metadata=sheet | {"path": ["image.tif"] * 3000})
+
+
+def cut(rows, *groups):
+    return [row | {"touches_frame": row["file"][0] in groups} for row in rows]
+
+
+@pytest.mark.parametrize("options", [{}, {"pattern": "{group}/*/*"}, {"paired": True}])
+def test_a_group_that_loses_every_row_is_named_with_the_reason(options):
+    # With a gone, b's subfolders must not become the groups.
+    rows = study(**{f"{group}/{day}": [1.1, 1.2 + day / 10] for group in "ab" for day in (1, 2)})
+    said = r"every row of a was left out \(4 cut by the frame\).*touches_frame=true,false"
+    with pytest.raises(FractalMeasureError, match=said):
+        compare(cut(rows, "a"), **options)
+    kept = compare(cut(rows, "a"), where="touches_frame=true,false", **options)
+    assert [group.n for group in kept.groups] == [4, 4]
+
+
+def test_other_groups_are_compared_without_one_that_failed():
+    rows = study(a=[1, 2], b=[2, 4], c=[1, 3])
+    found = compare(rows[:4] + [row | {"error": "blank"} for row in rows[4:]])
+    assert found.difference == pytest.approx(1.5)
+    assert "every row of c was left out (2 failed)" in found.warnings[1]
+    with pytest.raises(FractalMeasureError, match=r"b has 1, with rows left out \(1 failed"):
+        compare([*rows[:3], rows[3] | {"error": "blank"}])
 
 
 def test_thousands_are_not_read_as_decimals():

@@ -1,14 +1,8 @@
 import numpy as np
 import pytest
 
-from fractalmeasure import generators
 from fractalmeasure.comparison.comparing import compare
-from fractalmeasure.comparison.options import CompareOptions
-from fractalmeasure.comparison.tables.curves import Curves
-from fractalmeasure.comparison.tables.sheets import read_sheet
 from fractalmeasure.errors import FractalMeasureError
-from fractalmeasure.estimators.methods import METHODS
-from fractalmeasure.workflows.measure import measure
 from tests.comparison.tables import batch_row, study
 
 ROWS = study(a=[1.40, 1.44, 1.47, 1.42], b=[1.50, 1.55, 1.52, 1.58])
@@ -21,8 +15,6 @@ def changed(**cells):
 @pytest.mark.parametrize(
     ("cells", "code"),
     [
-        ({"max_size": 16}, "unlike-windows"),
-        ({"verdict": "no-power-law"}, "unlike-fits"),
         ({"version": "0.1.0"}, "unlike-versions"),
         ({"options": '{"threshold": 90}'}, "unlike-options"),
         ({"foreground": "dark"}, "unlike-foregrounds"),
@@ -35,52 +27,42 @@ def test_rows_that_differ_are_warned_of(cells, code):
     assert compare(changed(**cells)).warning_codes == (code,)
 
 
+@pytest.mark.parametrize(
+    ("cells", "code"),
+    [({"max_size": 16}, "unlike-windows"), ({"verdict": "no-power-law"}, "unlike-fits")],
+)
+def test_unlike_fits_bear_on_the_dimension_alone(cells, code):
+    assert not compare(changed(**cells)).warnings
+    assert compare(changed(**cells), value="dimension").warning_codes == (code,)
+
+
+@pytest.mark.parametrize(
+    ("cells", "cause"),
+    [
+        ({"model_fingerprint": "two"}, r"2 different trained models \(a/0.png, b/0.png"),
+        ({"slices": 40}, "mixes images and volumes"),
+        ({"height": None}, "mixes images and profiles"),
+    ],
+)
+def test_rows_of_different_kinds_are_refused(cells, cause):
+    usual = {"model_fingerprint": "one", "width": 99, "height": 99}
+    with pytest.raises(FractalMeasureError, match=cause):
+        compare([usual | row for row in changed(**cells)])
+
+
+def test_two_models_can_be_the_groups():
+    rows = [{"model_fingerprint": "one"} | row for row in changed(model_fingerprint="two")]
+    assert compare(rows, "model_fingerprint").difference == pytest.approx(0.105)
+
+
 def test_methods_are_never_mixed():
     rows = ROWS + [row | {"method": "sandbox", "dimension": 2 * row["dimension"]} for row in ROWS]
     with pytest.raises(FractalMeasureError, match="--method box"):
         compare(rows)
     assert compare(rows, method="box").difference == compare(ROWS).difference
-
-
-def test_a_table_without_curves_is_still_compared():
-    old = [{name: row[name] for name in row.keys() - {"sizes", "values"}} for row in ROWS]
-    found = compare([*old, old[0] | {"file": "a/x.png", "error": "blank", "dimension": None}])
-    assert found.difference == pytest.approx(0.105)
-    assert found.warning_codes == ("failed-rows", "no-local-slopes")
-
-
-def test_slopes_are_refitted_over_the_same_lengths():
-    rng = np.random.default_rng(0)
-    climbing = np.linspace(1.1, 1.7, 7)
-    # The same form at two magnifications: a pixel twice as large sees it one doubling later.
-    rows = [
-        batch_row(
-            f"{pixel}/{n}.png",
-            climbing[start:][:6] + rng.normal(0, 0.002),
-            pixel_size=pixel,
-            unit="um",
-        )
-        for start, pixel in enumerate((1, 2))
-        for n in range(5)
-    ]
-    assert compare(rows).difference == pytest.approx(0.1, abs=0.01)
-    assert "unlike-pixel-sizes" in compare(rows).warning_codes
-    refitted = compare(rows, value="slope")
-    assert refitted.difference == pytest.approx(0, abs=0.01)
-    assert (refitted.quantity, refitted.warnings) == ("slope from 4 to 64 um", ())
-    narrow = compare(rows, value="slope", min_size="4000nm", max_size="8um")
-    assert narrow.groups[0].mean == pytest.approx(1.3, abs=0.01)
-
-
-@pytest.mark.parametrize("method", METHODS)
-def test_a_saved_curve_gives_each_methods_own_slope(method):
-    if METHODS[method].measures == "surface":
-        image = np.random.default_rng(0).normal(size=(128, 128)).cumsum(0).cumsum(1)
-    else:
-        image = generators.koch_snowflake(size=200, filled=METHODS[method].measures == "coast").mask
-    estimate = measure(image, method, fit="plain")
-    _, slopes = Curves(read_sheet([estimate.row()]).rows, CompareOptions()).slopes()
-    assert [*slopes.values()] == pytest.approx([estimate.plain_dimension], abs=1e-3)
+    assert compare(rows, method="box", where="method=box,sandbox").groups[0].rows == 4
+    with pytest.raises(FractalMeasureError, match="no row that --where keeps has the method"):
+        compare(rows, method="box", where="method=sandbox")
 
 
 @pytest.mark.parametrize(

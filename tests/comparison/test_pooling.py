@@ -110,6 +110,35 @@ def test_results_in_different_units_and_cut_objects():
     assert found.mass_radius_prefactor == pytest.approx(6)
 
 
+def test_oblong_pixels_are_heeded_or_refused():
+    # Pixels twice as high as wide make these squares.
+    images = [np.pad(np.ones((side, 2 * side), bool), 2) for side in (10, 20, 40, 80, 160)]
+    oblong = [measure_objects(image, pixel_size="1,2um") for image in images]
+    for found in (pool_objects(images, pixel_size="1,2um"), pool_objects(oblong)):
+        assert (found.mass[0], found.mass_radius_prefactor) == pytest.approx((400, 6))
+    assert pool_objects(oblong, pixel_size="3,6um").mass[0] == pytest.approx(3600)
+    plain = [measure_objects(image) for image in images]
+    tagged = pd.concat(each.to_frame() for each in oblong).assign(options="")
+    for source, size in ((plain, "1,2um"), (oblong, "2,1um"), (oblong, "1um"), (tagged, "1um")):
+        with pytest.raises(FractalMeasureError, match="pixels of another shape"):
+            pool_objects(source, pixel_size=size)
+
+
+def test_a_pixel_size_is_the_length_of_one_unit_of_coordinates(tmp_path):
+    for side in (1, 2, 4, 8, 16):
+        ring = [[0, 0], [side, 0], [side, side], [0, side], [0, 0]]
+        shape = {"type": "Polygon", "coordinates": [(np.array(ring) * 1000).tolist()]}
+        (tmp_path / f"{side}.geojson").write_text(json.dumps(shape))
+    found = pool_objects(tmp_path, pixel_size="2m", jobs=1)
+    assert found.mass == pytest.approx([(2000 * side) ** 2 for side in (1, 2, 4, 8, 16)])
+
+
+def test_the_masks_of_two_models_are_not_pooled():
+    table = pd.concat(measure_objects(square(side)).to_frame() for side in range(8, 14))
+    with pytest.raises(FractalMeasureError, match="different trained models"):
+        pool_objects(table.assign(model_fingerprint=list("aaabbb")))
+
+
 def test_volumes_are_pooled_but_not_with_images():
     cubes = [square(side, 3) for side in (4, 6, 9, 13, 18)]
     found = pool_objects(cubes)

@@ -102,6 +102,41 @@ def test_a_difference_is_found_at_the_sizes_that_have_it():
     assert found.to_dict() == compare(rows).to_dict()
 
 
+def test_a_group_with_no_spread_still_gets_a_p_value():
+    values = {"a": [2, 2, 2, 2], "b": [1.1, 1.3, 1.2, 1.4], "c": [1.5, 1.6, 1.8, 1.7]}
+    found = compare(study(**values))
+    # The ranks' sums are 42, 10 and 26, and a's four tie.
+    h = (12 / (12 * 13) * (42**2 + 10**2 + 26**2) / 4 - 3 * 13) / (1 - 60 / (12**3 - 12))
+    assert found.p_value == pytest.approx(np.exp(-h / 2))
+    assert found.contrasts[0].unadjusted_p_value == pytest.approx(
+        stats.ttest_1samp(values["b"], 2).pvalue
+    )
+    assert found.warning_codes == ("no-spread",)
+    assert "Kruskal–Wallis" in found.methods
+
+
+@pytest.mark.parametrize(
+    ("groups", "paired", "difference", "p_value"),
+    [
+        ({"a": [1.2] * 3, "b": [1.2] * 3}, False, 0, 1),
+        ({"a": [1.2] * 3, "b": [1.5] * 3}, False, 0.3, 2 / 20),
+        ({"a": [1.2] * 2, "b": [1.5] * 4}, False, 0.3, 1 / 15),
+        ({"a": [1.1, 1.2, 1.4], "b": [1.1, 1.2, 1.4]}, False, 0, 1),
+        ({"a": [1.1, 1.2, 1.4], "b": [1.1, 1.2, 1.4]}, True, 0, 1),
+        ({"a": [1.1, 1.2, 1.4], "b": [1.2, 1.3, 1.5]}, True, 0.1, 2 / 8),
+    ],
+)
+def test_copies_and_constant_shifts_get_an_exact_answer(groups, paired, difference, p_value):
+    found = compare(study(**groups), paired=paired)
+    assert (found.difference, found.p_value) == pytest.approx((difference, p_value))
+    assert "nan" not in f"{found} {found.methods}"
+
+
+@pytest.mark.parametrize("paired", [False, True])
+def test_three_groups_of_one_value_are_alike(paired):
+    assert compare(study(**dict.fromkeys("abc", (1.5,) * 3)), paired=paired).p_value == 1
+
+
 def test_false_positives_are_rare_with_the_animal_as_the_unit_and_common_without():
     rng, studies = np.random.default_rng(0), 300
     mice = np.repeat(np.arange(10), rng.integers(3, 12, 10))

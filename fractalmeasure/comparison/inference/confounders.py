@@ -59,7 +59,8 @@ def examine(
     """Relate a property to the values of a group and its reference, if there is enough to go on."""
     from scipy import stats
 
-    if min(map(len, values)) < _FEWEST_UNITS or not has_spread(np.concatenate(logarithms)):
+    varies = all(has_spread(np.concatenate(pair)) for pair in (values, logarithms))
+    if min(map(len, values)) < _FEWEST_UNITS or not varies:
         return
     shift = t_test(*logarithms, paired=paired)
     outcome, covariate = np.concatenate(values), np.concatenate(logarithms)

@@ -26,6 +26,8 @@ def t_test(group: Floats, reference: Floats, *, paired: bool) -> dict[str, float
     """Return the numbers of a `Contrast`, by Welch's test or the paired test."""
     from scipy import stats
 
+    if is_constant(group, reference, paired=paired):
+        return _exact_test(group, reference, paired)
     with _allowing_constants():
         if paired:
             test = stats.ttest_rel(group, reference)
@@ -44,14 +46,28 @@ def t_test(group: Floats, reference: Floats, *, paired: bool) -> dict[str, float
     }
 
 
+def is_constant(group: Floats, reference: Floats, *, paired: bool) -> bool:
+    """Tell whether there is no spread to test a difference against."""
+    if paired:  # the changes are rounded as the values are
+        return not has_spread(group - reference + reference.mean())
+    return not has_spread(group, reference)
+
+
 def overall_test(samples: Sequence[Floats], *, paired: bool) -> tuple[str, float]:
     """Return the name and the p-value of a test that three or more groups are all alike."""
     from scipy import stats
 
     with _allowing_constants():
         if paired:
-            return "Friedman's test", float(stats.friedmanchisquare(*samples).pvalue)
-        return "Welch's ANOVA", float(stats.f_oneway(*samples, equal_var=False).pvalue)
+            is_tied = not has_spread(*np.transpose(samples))
+            return "Friedman's test", 1.0 if is_tied else float(
+                stats.friedmanchisquare(*samples)[1]
+            )
+        if all(map(has_spread, samples)):
+            return "Welch's ANOVA", float(stats.f_oneway(*samples, equal_var=False).pvalue)
+        # Welch weighs each group by one over its variance, and ranks need none.
+        is_tied = not has_spread(np.concatenate(samples))
+        return "the Kruskal–Wallis test", 1.0 if is_tied else float(stats.kruskal(*samples).pvalue)
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
@@ -72,6 +88,21 @@ def holm(p_values: Sequence[float]) -> list[float]:
 def has_spread(*samples: Floats) -> bool:
     """Tell whether any sample varies by more than rounding."""
     return any(np.ptp(sample) > 1e-12 * max(np.abs(sample).max(), 1e-3) for sample in samples)
+
+
+def _exact_test(group: Floats, reference: Floats, paired: bool) -> dict[str, float]:
+    """Without spread t is infinite, so p is the share of shuffles that part the groups as well."""
+    differs = has_spread(np.array([group.mean(), reference.mean()]))
+    difference = float(group.mean() - reference.mean()) if differs else 0.0
+    units = len(group) + len(reference)
+    shuffles = 2 ** len(group) if paired else math.comb(units, len(group))
+    size = math.copysign(math.inf, difference) if differs else 0.0
+    return {
+        **dict.fromkeys(("difference", "ci_low", "ci_high"), difference),
+        **dict.fromkeys(("effect_size", "statistic"), size),
+        "degrees_of_freedom": len(group) - 1 if paired else units - 2,
+        "p_value": (1 + (len(group) == len(reference))) / shuffles if differs else 1.0,
+    }
 
 
 def _hedges_g(group: Floats, reference: Floats, paired: bool) -> float:

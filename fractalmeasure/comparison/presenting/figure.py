@@ -12,6 +12,7 @@ import numpy as np
 from fractalmeasure.aliases import Floats
 from fractalmeasure.analyses.panels import log_axis, unit_text
 from fractalmeasure.comparison.records import Contrast, LocalSlopes
+from fractalmeasure.comparison.result import Comparison, agreement_texts
 from fractalmeasure.comparison.wording import p_text
 from fractalmeasure.reporting.figures.notebook_figure import NotebookFigure
 from fractalmeasure.reporting.figures.saving import plain_text
@@ -19,8 +20,6 @@ from fractalmeasure.reporting.figures.saving import plain_text
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-    from fractalmeasure.comparison.result import Comparison
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Markers serve for grey print.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
@@ -34,12 +33,14 @@ _TEXT = 8
 _Styles = dict[str, dict[str, Any]]
 
 
-def plot_comparison(comparison: "Comparison") -> "Figure":
+def plot_comparison(comparison: Comparison) -> "Figure":
     slopes = comparison.local_slopes
     by_size = _most_different(comparison) if slopes else []
     upper = max(_ROW_INCHES, 0.3 * len(comparison.contrasts))
-    # With one pair its difference stands beside the groups' slopes; more get rows of their own.
-    lower = [_ROW_INCHES] * math.ceil((1 + len(by_size)) / 2) if slopes else []
+    agreeing = comparison.contrasts[: _MOST_CURVES + 1] if comparison.paired else ()
+    before = 3 + len(by_size) if slopes else 2
+    used = before + len(agreeing)
+    lower = [_ROW_INCHES] * math.ceil(used / 2 - 1)
     figure = NotebookFigure(figsize=(_PAGE_INCHES, upper + sum(lower)), layout="constrained")
     grid = figure.subplots(1 + len(lower), 2, squeeze=False, height_ratios=[upper, *lower])
     panels, styles = list(grid.flat), _styles(comparison)
@@ -49,7 +50,8 @@ def plot_comparison(comparison: "Comparison") -> "Figure":
         _draw_local_slopes(panels[2], slopes, styles)
         for axes, contrast in zip(panels[3:], by_size, strict=False):
             _draw_slope_difference(axes, contrast, slopes, styles[contrast.group]["color"])
-    used = 3 + len(by_size) if slopes else 2
+    for axes, contrast in zip(panels[before:], agreeing, strict=False):
+        _draw_agreement(axes, contrast, comparison, styles[contrast.group]["color"])
     for axes in panels[used:]:
         axes.remove()
     for axes, letter in zip(panels[:used], ascii_lowercase, strict=False):
@@ -58,7 +60,7 @@ def plot_comparison(comparison: "Comparison") -> "Figure":
     return figure
 
 
-def plot_properties(comparison: "Comparison") -> "Figure":
+def plot_properties(comparison: Comparison) -> "Figure":
     """Return a figure of each unit's value against its size and its density."""
     figure = NotebookFigure(figsize=(_PAGE_INCHES, _ROW_INCHES), layout="constrained")
     panels = figure.subplots(1, len(comparison.properties), squeeze=False, sharey=True)[0]
@@ -75,19 +77,19 @@ def plot_properties(comparison: "Comparison") -> "Figure":
     return figure
 
 
-def _styles(comparison: "Comparison") -> _Styles:
+def _styles(comparison: Comparison) -> _Styles:
     looks = zip(comparison.groups, cycle(_COLOURS), cycle(_MARKERS), strict=False)
     return {group.name: {"color": colour, "marker": marker} for group, colour, marker in looks}
 
 
-def _most_different(comparison: "Comparison") -> list[Contrast]:
+def _most_different(comparison: Comparison) -> list[Contrast]:
     ranked = sorted(
         comparison.contrasts, key=lambda each: each.local_slopes.p_value if each.local_slopes else 1
     )
     return [each for each in comparison.contrasts if each in ranked[: _MOST_CURVES + 1]]
 
 
-def _draw_groups(axes: "Axes", comparison: "Comparison", styles: _Styles) -> None:
+def _draw_groups(axes: "Axes", comparison: Comparison, styles: _Styles) -> None:
     groups = comparison.groups
     places = [at - 0.08 + _jitter(group.n) for at, group in enumerate(groups)]
     if comparison.paired:
@@ -113,7 +115,7 @@ def _jitter(count: int) -> Floats:
     return 0.3 * (np.arange(count) * _GOLDEN_RATIO % 1 - 0.5)
 
 
-def _draw_differences(axes: "Axes", comparison: "Comparison") -> None:
+def _draw_differences(axes: "Axes", comparison: Comparison) -> None:
     axes.axvline(0, color=_INK, linewidth=0.7, linestyle="--")
     for at, each in enumerate(comparison.contrasts):
         margin = each.ci_high - each.difference
@@ -171,12 +173,35 @@ def _draw_slope_difference(
     axes.set_title(_pair(contrast), fontsize=_TEXT)
 
 
+def _draw_agreement(axes: "Axes", contrast: Contrast, comparison: Comparison, colour: str) -> None:
+    found = contrast.agreement
+    assert found is not None
+    values = {group.name: group.values for group in comparison.groups}
+    group, reference = values[contrast.group], values[contrast.reference]
+    look: dict[str, Any] = {"ms": 4 if len(group) < 100 else 2, "rasterized": len(group) > 2000}
+    axes.plot(
+        (group + reference) / 2, group - reference, "o", color=colour, alpha=0.75, mew=0, **look
+    )
+    axes.axhline(0, color=_BAND, linewidth=1, zorder=0)
+    for level, style in (
+        (found.bias, "-"),
+        (found.agreement_low, "--"),
+        (found.agreement_high, "--"),
+    ):
+        axes.axhline(level, color=_INK, linewidth=0.8, linestyle=style)
+    bias, low, high = agreement_texts(found)
+    axes.set_title(f"{_pair(contrast)}\nbias {bias}, limits {low} to {high}", fontsize=_TEXT)
+    axes.set(xlabel=f"pair's mean {_quantity(comparison)}", ylabel="difference within the pair")
+    axes.margins(y=0.12)
+    axes.locator_params(axis="x", nbins=6)
+
+
 def _size_axis(axes: "Axes", slopes: LocalSlopes) -> None:
     log_axis(axes, "x")
     axes.set_xlabel(plain_text(f"size ({unit_text(slopes.unit)})"))
 
 
-def _quantity(comparison: "Comparison") -> str:
+def _quantity(comparison: Comparison) -> str:
     return _wrapped(re.sub(r"\bum(?=$|[²³)])", "µm", comparison.quantity), 40)
 
 

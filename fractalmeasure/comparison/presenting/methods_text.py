@@ -1,11 +1,13 @@
 """A comparison's methods paragraph and the caption of its figure."""
 
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fractalmeasure.comparison.inference.permutation import PERMUTATIONS
-from fractalmeasure.comparison.result import left_out_text
+from fractalmeasure.comparison.records import SlopeRange
+from fractalmeasure.comparison.result import agreement_texts, left_out_text
 from fractalmeasure.comparison.tables.checks import settings_of, typed
 from fractalmeasure.comparison.tables.sheets import Row
 from fractalmeasure.comparison.wording import size_range
@@ -26,14 +28,24 @@ if TYPE_CHECKING:
 
 _FRACLAC = ("hull_", "span_ratio", "circularity", "density", "circle_", "radius_", "lacunarity")
 _OBJECTS = {"components": "connected piece", "labels": "label", "features": "feature"}
+_OVERALL = {"Friedman's test": "friedman", "Welch's ANOVA": "welch-anova"}
 # Columns that the paragraph reads. A table from which they were cut cannot be described.
 _NEEDED = ("file", "method", "verdict", "fit", "min_size", "max_size", "foreground", "options")
+_RESCALED = (
+    "As pixel sizes differed, each curve was interpolated at the real sizes of the coarsest "
+    "images, allowing for the width of a pixel."
+)
+_AGREEMENT_CAPTION = (
+    "Bland–Altman plot. Each point is one pair: its difference against its mean. The solid line is "
+    "the bias, and the dashed lines are the limits of agreement, 1.96 standard deviations to each "
+    "side, which should hold 95% of the pairs."
+)
 
 
 def describe_comparison(
-    comparison: "Comparison", rows: list[Row], window: str | None
+    comparison: "Comparison", rows: list[Row], window: SlopeRange | None
 ) -> tuple[str, tuple[str, ...]]:
-    """Return the paragraph and its references. `window` is that of the slopes, in words."""
+    """Return the paragraph and its references. `window` is that of the slopes."""
     cite = Citations()
     sentences = [*_measuring(comparison, rows, window, cite), *_testing(comparison, cite)]
     return " ".join(filter(None, sentences)), cite.references()
@@ -46,18 +58,20 @@ def figure_caption(comparison: "Comparison") -> str:
         f"(a) Each point is one {comparison.unit}{joined}; bars are the group's mean and its 95% "
         "interval. (b) The difference between means." + adjusted * (len(comparison.contrasts) > 1)
     )
+    last = "panels are each a" if len(comparison.contrasts) > 1 else "panel is a"
+    agreement = f" The last {last} {_AGREEMENT_CAPTION}" * comparison.paired
     if comparison.local_slopes is None:
-        return caption
+        return caption + agreement
     return (
         f"{caption} (c) Each group's mean slope over a doubling of size, with the 95% interval at "
         f"each size alone. (d{' onwards' * (len(comparison.contrasts) > 1)}) The difference "
         "between those slopes. Were the groups alike, it would stay inside the grey band at every "
-        "size in 95% of studies; filled points lie outside it."
+        f"size in 95% of studies; filled points lie outside it.{agreement}"
     )
 
 
 def _measuring(
-    comparison: "Comparison", given: list[Row], window: str | None, cite: Citations
+    comparison: "Comparison", given: list[Row], window: SlopeRange | None, cite: Citations
 ) -> list[str]:
     if not all(row.get("version") and "options" in row for row in given):
         return []
@@ -79,7 +93,8 @@ def _measuring(
                 rows, settings, cite, f"The log-log slope of {images} was measured"
             ),
             _objects(rows),
-            f"The slope came from a least-squares straight line from {window}, with no correction.",
+            f"The slope is that of a least-squares straight line from {window}.",
+            _RESCALED * window.is_rescaled,
             options_sentence(settings),
         ]
     source = (
@@ -116,7 +131,7 @@ def _testing(comparison: "Comparison", cite: Citations) -> list[str]:
         else f"Each {comparison.unit} was taken as independent." * (not comparison.paired),
     ]
     if comparison.overall_test:
-        overall = comparison.overall_test + cite("friedman" if comparison.paired else "welch-anova")
+        overall = comparison.overall_test + cite(_OVERALL.get(comparison.overall_test, ""))
         sentences.append(
             f"The groups {groups} were compared by {overall}, and "
             f"{counted(len(comparison.contrasts), 'pair')} of them by a two-sided {test}, "
@@ -126,7 +141,26 @@ def _testing(comparison: "Comparison", cite: Citations) -> list[str]:
         sentences.append(f"The groups {groups} were compared by a two-sided {test}.")
     of_what = " of the paired differences" * comparison.paired
     sentences.append(f"The effect size is Hedges' g{of_what}{cite('hedges')}.")
-    return [*sentences, _by_size(comparison, cite)]
+    if any(math.isinf(each.statistic) for each in comparison.contrasts):
+        sentences.append("Where there was no spread, p is that of the exact permutation test.")
+    return [*sentences, *_agreement(comparison, cite), _by_size(comparison, cite)]
+
+
+def _agreement(comparison: "Comparison", cite: Citations) -> list[str]:
+    if not (found := comparison.contrasts[0].agreement):
+        return []
+    sentences = [
+        "Agreement was assessed by the intraclass correlation for the absolute agreement of single "
+        f"measurements in a two-way random-effects model, ICC(2,1){cite('icc')}, and by the bias "
+        f"and the 95% limits of agreement, 1.96 standard deviations from it{cite('agreement')}."
+    ]
+    if math.isfinite(comparison.icc):
+        bias, low, high = agreement_texts(found)
+        sentences.append(
+            f"The ICC was {found.icc:.3f}, and the bias of {comparison.group} against "
+            f"{comparison.reference} was {bias}, with limits of {low} and {high}."
+        )
+    return sentences
 
 
 def _by_size(comparison: "Comparison", cite: Citations) -> str:

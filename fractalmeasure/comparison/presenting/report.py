@@ -2,6 +2,7 @@
 
 import base64
 import io
+import math
 from typing import TYPE_CHECKING
 
 from fractalmeasure.aliases import FilePath
@@ -36,7 +37,9 @@ def write_report(path: FilePath, comparison: Comparison) -> None:
                 f"{found.correlation:.2f}",
                 with_interval(
                     found.adjusted_difference, found.adjusted_ci_low, found.adjusted_ci_high
-                ),
+                )
+                if math.isfinite(found.adjusted_difference)
+                else "cannot be found",
             )
             for each in comparison.contrasts
             for found in each.confounders

@@ -1,16 +1,15 @@
 """Whether the rows of a comparison were measured alike, and each only once."""
 
-import json
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import Any
 
+from fractalmeasure.comparison.records import SlopeRange
 from fractalmeasure.comparison.tables.selection import image_of, row_name
-from fractalmeasure.comparison.tables.sheets import Row, number
+from fractalmeasure.comparison.tables.sheets import Row, number, options_of
 from fractalmeasure.comparison.wording import some_of
 from fractalmeasure.errors import FractalMeasureError
-from fractalmeasure.fitting.shared_sizes import pixel_lengths
+from fractalmeasure.fitting.shared_sizes import differ, pixel_lengths
 from fractalmeasure.options.definition import flag_of
 from fractalmeasure.reporting.text.comparability import comparability_warnings
 from fractalmeasure.reporting.text.doubts import ABOUT_THE_FIT, causes_of_doubt
@@ -30,10 +29,9 @@ IN_REAL_UNITS = (
     "radius_mean",
     "radius_max",
 )
-_SAME_SCALE = 1.01
 _NUMBERS = (
     *("dimension", "plain_dimension", "min_size", "max_size", "threshold", "pixel_size"),
-    *("slope_min_size", "slope_max_size"),
+    *("slope", "slope_error", "slope_min_size", "slope_max_size"),
 )
 # Options that say where the object is or how large a pixel is, and differ with good reason.
 _OWN_TO_AN_IMAGE = ("crop", "roi", "page", "pixel_size", "max_pixels", "label", "centre")
@@ -50,27 +48,22 @@ def typed(rows: list[Row]) -> list[dict[str, Any]]:
 
 def settings_of(rows: list[Row]) -> dict[str, Any]:
     """Return the options that all the rows were measured with."""
-    first, *others = (_parsed(text) for text in {row.get("options", "") for row in rows})
+    first, *others = _distinct_options(rows)
     shared = {
         name: own for name, own in first.items() if all(each.get(name) == own for each in others)
     }
-    is_common = all(
-        _parsed(text).get("common_window") for text in {row.get("settings", "") for row in rows}
-    )
+    is_common = all(each.get("common_window") for each in _distinct_options(rows, "settings"))
     return shared | ({"common_window": True} if is_common else {})
 
 
-def likeness_warnings(rows: list[Row], value: str, *, is_refitted: bool) -> list[Notice]:
+def likeness_warnings(rows: list[Row], value: str, sizes: SlopeRange | None) -> list[Notice]:
     """Return each way in which the rows differ that could pass for a difference in `value`."""
-    numbers = typed(rows)
-    if value == "slope":
-        for row in numbers:
-            row["min_size"], row["max_size"] = row["slope_min_size"], row["slope_max_size"]
-    unlike = tuple(comparability_warnings(numbers, settings_of(rows)))
-    if value != "dimension":
-        unlike = without(unlike, "unlike-fits")
-    if is_refitted or value not in (*FITTED, "slope"):
-        unlike = without(unlike, "unlike-windows", "unlike-pixel-sizes")
+    unlike = tuple(comparability_warnings(typed(rows), settings_of(rows), value))
+    is_refitted = bool(sizes and sizes.is_refitted)
+    if sizes or value not in (*FITTED, "slope"):
+        unlike = without(unlike, "unlike-windows")
+    if (sizes and sizes.unit != "px") or value not in (*FITTED, "slope"):
+        unlike = without(unlike, "unlike-pixel-sizes")
     return [
         *unlike,
         *_unlike_options(rows, _OF_THE_FIT * is_refitted),
@@ -85,11 +78,8 @@ def unlike_masks(rows: list[Row]) -> list[Notice]:
     return [*_unlike_options(rows, _OF_THE_FIT + _OF_THE_COUNT), *_unlike_foregrounds(rows)]
 
 
-def _parsed(text: str) -> dict[str, Any]:
-    with suppress(ValueError):
-        if isinstance(found := json.loads(text), dict):
-            return found
-    return {}
+def _distinct_options(rows: list[Row], column: str = "options") -> list[dict[str, Any]]:
+    return [options_of(row, column) for row in {row.get(column): row for row in rows}.values()]
 
 
 def check_units(rows: list[Row], value: str) -> None:
@@ -99,7 +89,7 @@ def check_units(rows: list[Row], value: str) -> None:
         lengths, _ = pixel_lengths(
             [(side, row.get("unit")) for side, row in zip(sides, rows, strict=True)]
         )
-        if max(lengths) > _SAME_SCALE * min(lengths):
+        if differ(lengths):
             raise FractalMeasureError(
                 f"{value} is in pixels, and the rows' pixels differ in size; "
                 "give --value a column that is in real units, such as area"
@@ -113,7 +103,7 @@ def check_units(rows: list[Row], value: str) -> None:
 
 
 def _unlike_options(rows: list[Row], idle: tuple[str, ...]) -> Iterator[Notice]:
-    used = [_parsed(text) for text in {row.get("options", "") for row in rows}]
+    used = _distinct_options(rows)
     names = sorted({name for options in used for name in options} - {*_OWN_TO_AN_IMAGE, *idle})
     if differing := [
         name for name in names if any(each.get(name) != used[0].get(name) for each in used)

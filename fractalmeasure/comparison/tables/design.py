@@ -12,7 +12,7 @@ import numpy as np
 
 from fractalmeasure.aliases import Floats
 from fractalmeasure.comparison.options import CompareOptions
-from fractalmeasure.comparison.tables.metadata import path_parts, stem_of
+from fractalmeasure.comparison.tables.file_names import path_parts, stem_of
 from fractalmeasure.comparison.tables.selection import Selection, image_of, plainest, row_name
 from fractalmeasure.comparison.tables.sheets import Row, as_text, fold
 from fractalmeasure.comparison.wording import some_of
@@ -48,7 +48,7 @@ class Design:
     def unit_means(self, measure: Callable[[Row], Any]) -> dict[str, Floats]:
         """Return for each group the mean of each unit's rows."""
         return {
-            group: np.array([np.mean(list(map(measure, rows)), axis=0) for rows in units.values()])
+            group: np.array([_mean([*map(measure, rows)]) for rows in units.values()])
             for group, units in self.members.items()
         }
 
@@ -63,6 +63,11 @@ class Design:
         return replace(self, members=_in_every_group(members) if self.paired else members)
 
 
+def _mean(values: list[Any]) -> Any:
+    """Most units have one row, and numpy's mean of one number is slow."""
+    return np.mean(values, axis=0) if len(values) > 1 else values[0]
+
+
 def make_design(selection: Selection, options: CompareOptions) -> Design:
     """Sort the rows into groups and units, leaving out those that fit in none."""
     by = options.by or (next(filter(selection.find, ("group", "table")), "folder"),)
@@ -73,9 +78,11 @@ def make_design(selection: Selection, options: CompareOptions) -> Design:
     ):
         text = f"left out for having no {title}: {some_of(lost)}"
         selection.warnings.append(Notice("rows-without-group", text))
-    groups: dict[str, list[Row]] = defaultdict(list)
-    for row in selection.rows:
-        groups[", ".join(factor(row) for factor in factors)].append(row)
+    asked: dict[str, list[Row]] = defaultdict(list)
+    for row in selection.asked:
+        if all(labels := [factor(row) for factor in factors]):
+            asked[", ".join(labels)].append(row)
+    groups = _remaining(selection, asked)
     _check_count(selection, title, list(groups))
 
     unit, unit_of = _choose_unit(selection, options, groups)
@@ -101,11 +108,34 @@ def make_design(selection: Selection, options: CompareOptions) -> Design:
     return Design(by=title, unit=unit, paired=options.paired, members=members, contrasts=contrasts)
 
 
+def _remaining(selection: Selection, asked: dict[str, list[Row]]) -> dict[str, list[Row]]:
+    """Return the groups without the rows that were left out, and tell of any that lost them all."""
+    kept = set(map(id, selection.rows))
+    groups = {name: [row for row in rows if id(row) in kept] for name, rows in asked.items()}
+    if emptied := [name for name, rows in groups.items() if not rows]:
+        why = selection.why_left_out(row for name in emptied for row in asked[name])
+        text = f"every row of {some_of(emptied)} was left out {why}"
+        if len(groups) - len(emptied) < 2:
+            raise FractalMeasureError(f"{selection.name}: {text}")
+        selection.warnings.append(Notice("group-left-out", text))
+    return {name: rows for name, rows in groups.items() if rows}
+
+
+def _too_few(selection: Selection, cause: str, remedy: str) -> FractalMeasureError:
+    """Rows that were left out are the likelier cause, if there are any."""
+    if selection.reasons:
+        why = selection.why_left_out(selection.asked)
+        return FractalMeasureError(
+            f"{selection.name}: {cause}, with rows left out {why}; or {remedy}"
+        )
+    return FractalMeasureError(f"{selection.name}: {cause}; {remedy}")
+
+
 def _labeller(selection: Selection, name: str, flag: str) -> Callable[[Row], str]:
     """Return what gives a row's cell in a column, or its folder; it is empty if there is none."""
     if fold(name) in ("folder", "subfolder") and not selection.find(name):
         selection.column("file", flag)
-        level = _first_differing_level(selection.rows)
+        level = _first_differing_level(selection.asked)
         if level is None:
             raise FractalMeasureError(
                 f"{selection.name}: its files are all in one folder; measure a folder of groups "
@@ -118,7 +148,7 @@ def _labeller(selection: Selection, name: str, flag: str) -> Callable[[Row], str
     if column == "file":
         return lambda row: row[column]
     spellings: dict[str, Counter[str]] = defaultdict(Counter)
-    for row in selection.rows:
+    for row in selection.asked:
         spellings[fold(row[column])][row[column]] += 1
     for seen in spellings.values():
         if len(seen) > 1:
@@ -176,7 +206,7 @@ def _choose_unit(
         first, *others = ({row["file"] for row in rows} for rows in groups.values())
         if first.intersection(*others):  # the groups are pages or regions
             return "file", itemgetter("file")
-        level = _first_differing_level(selection.rows)
+        level = _first_differing_level(selection.asked)
         below = 0 if level is None else level + 1
         return "file name", lambda row: stem_of("/".join(path_parts(row["file"])[below:]))
     if "file" not in selection.columns:
@@ -201,7 +231,7 @@ def _signs_of_nesting(selection: Selection) -> Iterator[Notice]:
         if _SPECIMEN.fullmatch(fold(column))
     }
     has_files = "file" in selection.columns
-    level = _first_differing_level(selection.rows) if has_files else None
+    level = _first_differing_level(selection.asked) if has_files else None
     if level is not None and all(len(_folders(row)) > level + 1 for row in selection.rows):
         suspects["subfolder"] = lambda row: "/".join(_folders(row)[: level + 2])
     count = len({row["file"] for row in selection.rows} if has_files else selection.rows)
@@ -225,9 +255,10 @@ def _complete_sets(selection: Selection, members: Members, unit: str) -> Members
     complete = _in_every_group(members)
     kept = next(iter(complete.values()))
     if len(kept) < 2:
-        raise FractalMeasureError(
-            f"{selection.name}: fewer than two values of {unit} are in every group, so the rows "
-            "cannot be paired; give --unit the column that names each pair, or leave out --paired"
+        raise _too_few(
+            selection,
+            f"fewer than two values of {unit} are in every group, so the rows cannot be paired",
+            "give --unit the column that names each pair, or leave out --paired",
         )
     lone = [each for units in members.values() for each in units.items() if each[0] not in kept]
     if lone:
@@ -252,9 +283,10 @@ def _large_enough(selection: Selection, members: Members, unit: str) -> Members:
     small = [group for group, units in members.items() if len(units) < 2]
     if len(members) - len(small) < 2:
         sizes = some_of(f"{group} has {len(units)}" for group, units in members.items())
-        raise FractalMeasureError(
-            f"{selection.name}: a test needs two groups of at least two units each, and counting "
-            f"by {unit}, {sizes}; measure more specimens, or check --by and --unit"
+        raise _too_few(
+            selection,
+            f"a test needs two groups of at least two units each, and counting by {unit}, {sizes}",
+            "measure more specimens, or check --by and --unit",
         )
     if small:
         dropped = {id(row) for group in small for rows in members[group].values() for row in rows}

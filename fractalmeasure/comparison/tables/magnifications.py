@@ -5,14 +5,17 @@ import re
 from typing import Any
 
 from fractalmeasure.comparison.tables.metadata import join_sheet
-from fractalmeasure.comparison.tables.sheets import Row, Sheet, fold, number
+from fractalmeasure.comparison.tables.sheets import Row, Sheet, fold, number, options_of
 from fractalmeasure.comparison.wording import some_of
 from fractalmeasure.errors import FractalMeasureError
-from fractalmeasure.fitting.shared_sizes import pixel_lengths
+from fractalmeasure.fitting.shared_sizes import differ, pixel_lengths
+from fractalmeasure.io.options import parse_pixel_size
 from fractalmeasure.parsing.lengths import parse_length
 from fractalmeasure.results.notice import Notice
 
 Scale = tuple[float, str | None]
+# A pixel's sides as the user gave them: one, or x, y and z.
+Sides = tuple[tuple[float, ...], str | None]
 
 # Such as "pixel size", "Pixel size (nm)", "pixel_size_um" and "nm/px".
 _HEADING = re.compile(
@@ -22,7 +25,7 @@ _HEADING = re.compile(
 _UNKNOWN = math.nan, None
 
 
-def scales_from_sheet(rows: list[Row], source: Any) -> tuple[dict[str, Scale], list[Notice]]:
+def scales_from_sheet(rows: list[Row], source: Any) -> tuple[dict[str, Sides], list[Notice]]:
     """Return the pixel size of each file that the sheet gives one, and what was not matched."""
     files = [{"file": name} for name in dict.fromkeys(row["file"] for row in rows)]
     columns, notices = join_sheet(Sheet(name="", columns=["file"], rows=files), source)
@@ -35,7 +38,7 @@ def scales_from_sheet(rows: list[Row], source: Any) -> tuple[dict[str, Scale], l
         )
     ((column, heading),) = found
     units = next((each for each in columns if fold(each) in ("unit", "units")), "")
-    scales = {}
+    scales: dict[str, Sides] = {}
     for file in filter(lambda file: file[column], files):
         size, unit = parse_length(re.sub(r"/\s*(px|pixel)$", "", file[column]).replace(",", "."))
         unit = unit or heading["after"] or heading["before"] or file.get(units)
@@ -44,13 +47,42 @@ def scales_from_sheet(rows: list[Row], source: Any) -> tuple[dict[str, Scale], l
                 f"{name}: the pixel size of {file['file']} is {file[column][:40]!r}; "
                 "write a length with its unit, such as 0.8nm"
             )
-        scales[file["file"]] = size, unit
+        scales[file["file"]] = (size,), unit
     return scales, notices
 
 
-def own_scale(row: Row) -> Scale:
-    size = number(row["pixel_size"])
-    return (size, row["unit"] or None) if size > 0 else _UNKNOWN
+def scale_of(row: Row, given: Sides | None) -> Scale:
+    """Return the shortest side of a row's pixels: that which is given, or else its own.
+
+    A perimeter or a radius can be enlarged once it is measured, but not stretched.
+    """
+    used = options_of(row).get("pixel_size")
+    measured = None if used is None else parse_pixel_size(used)
+    if given is None or given == measured:
+        size = number(row["pixel_size"])
+        return (size, row["unit"] or None) if size > 0 else _UNKNOWN
+    if row["split"] == "features":
+        cause = "it holds coordinates, so the size of a pixel does not apply"
+    elif not _has_shape(row, given[0], measured[0] if measured else None):
+        cause = "its objects were measured with pixels of another shape than the size given"
+    else:
+        return min(given[0]), given[1]
+    raise FractalMeasureError(
+        f"{row['file']}: {cause}; run objects on it with --pixel-size, as in 0.5,0.8um for oblong "
+        "pixels, and pool those tables with no pixel size"
+    )
+
+
+def _has_shape(row: Row, sides: tuple[float, ...], measured: tuple[float, ...] | None) -> bool:
+    axes = 3 if row["depth"] else 2
+    if measured is None:
+        # A row does not say which side of its file's pixels was the long one.
+        content = number(row["volume" if axes == 3 else "area"])
+        side = (content / number(row["pixels"])) ** (1 / axes)
+        if side > 0 and differ([side, number(row["pixel_size"])]):
+            return False
+    pairs = zip((sides * axes)[:axes], (measured or (1,)) * axes, strict=False)
+    return not differ([new / old for new, old in pairs])
 
 
 def in_one_unit(scales: list[Scale], names: list[str]) -> tuple[list[float], str]:

@@ -2,61 +2,25 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
+from fractalmeasure.comparison.tables.file_names import Files, name_column, path_parts, stem_of
 from fractalmeasure.comparison.tables.sheets import Row, Sheet, fold, read_sheet
 from fractalmeasure.comparison.wording import some_of
 from fractalmeasure.errors import FractalMeasureError, OptionError
 from fractalmeasure.reporting.text.phrases import counted
 from fractalmeasure.results.notice import Notice
 
-_SUFFIX = re.compile(r"(\.ome|\.nii)?\.[a-z][a-z0-9]{0,6}$", re.IGNORECASE)
 _FIELD = re.compile(r"(\{[^\W\d]\w*\}|\*|\?)")
-_NAME_COLUMN = re.compile(r"file|image|path|name")
 _MOST_LISTED = 100
-
-
-def path_parts(name: str) -> list[str]:
-    return [part for part in re.split(r"[/\\]", name) if part not in ("", ".")]
-
-
-def stem_of(name: str) -> str:
-    return _SUFFIX.sub("", name)
-
-
-class _Files:
-    """A table's files, found by a name that may lack folders or the ending, or have more."""
-
-    def __init__(self, names: Iterable[str]) -> None:
-        self._by_stem: dict[str, list[tuple[str, list[str]]]] = defaultdict(list)
-        for name in names:
-            parts = path_parts(fold(name)) or [""]
-            self._by_stem[_unpadded(stem_of(parts[-1]))].append((name, parts))
-
-    def matching(self, written: str) -> Iterator[tuple[str, tuple[int, ...]]]:
-        """Yield each file that a name fits, with how closely."""
-        *folders, last = path_parts(fold(written)) or [""]
-        for stem in dict.fromkeys([last, stem_of(last)]):
-            for name, (*own, own_last) in self._by_stem.get(_unpadded(stem), ()):
-                shared = list(zip(folders[::-1], own[::-1], strict=False))
-                if all(ours == theirs for ours, theirs in shared):
-                    is_exact = name.endswith(written)
-                    same_stem = stem == stem_of(own_last)
-                    yield name, (len(shared), last == own_last, same_stem, is_exact)
-
-
-def _unpadded(stem: str) -> str:
-    """A spreadsheet turns the name 007 into the number 7."""
-    return stem.lstrip("0") or stem if stem.isdecimal() else stem
 
 
 def join_sheet(table: Sheet, source: Any) -> tuple[list[str], list[Notice]]:
     """Add a sheet's columns to the rows. Return their names, and what was not matched."""
-    names = list(dict.fromkeys(row["file"] for row in table.rows))
-    files = _Files(names)
+    files = Files(row["file"] for row in table.rows)
     sheet = read_sheet(source)
-    key = _name_column(sheet, files, names)
+    key = name_column(sheet, files)
     # A sheet with these columns describes single pages or regions of a file.
     finer = {
         column: fold(column)
@@ -65,10 +29,15 @@ def join_sheet(table: Sheet, source: Any) -> tuple[list[str], list[Notice]]:
     }
     added = [column for column in sheet.columns if column != key and column not in finer]
 
-    candidates: dict[tuple[str, ...], list[tuple[tuple[int, ...], Row]]] = defaultdict(list)
+    # Two versions of an entry show a conflict, and every further one would be tried on each file.
+    versions: dict[tuple[str, ...], dict[tuple[str, ...], Row]] = defaultdict(dict)
     for entry in sheet.rows:
-        for name, closeness in files.matching(entry[key]):
-            candidates[name, *(entry[column] for column in finer)].append((closeness, entry))
+        if len(seen := versions[entry[key], *(entry[column] for column in finer)]) < 2:
+            seen.setdefault(tuple(fold(entry[column]) for column in added), entry)
+    candidates: dict[tuple[str, ...], list[tuple[tuple[int, ...], Row]]] = defaultdict(list)
+    for (written, *place), seen in versions.items():
+        for name, closeness in files.matching(written).items():
+            candidates[name, *place] += [(closeness, entry) for entry in seen.values()]
     chosen = {at: _closest(sheet, at[0], found, added) for at, found in candidates.items()}
 
     taken = {fold(column) for column in table.columns}
@@ -81,35 +50,12 @@ def join_sheet(table: Sheet, source: Any) -> tuple[list[str], list[Notice]]:
             unlisted.append(row["file"])
     table.columns.extend(renamed.values())
 
-    unused = [
-        entry[key] for entry in sheet.rows if entry[key] and not any(files.matching(entry[key]))
-    ]
+    unused = [entry[key] for entry in sheet.rows if entry[key] and not files.matching(entry[key])]
     served: dict[int, set[str]] = defaultdict(set)
     for at, entry in chosen.items():
         served[id(entry)].add(at[0])
     shared = [entry[key] for entry in sheet.rows if len(served[id(entry)]) > 1]
     return list(renamed.values()), list(_mismatches(sheet, unlisted, unused, shared))
-
-
-def _name_column(sheet: Sheet, files: _Files, names: list[str]) -> str:
-    def merit(column: str) -> tuple[int, bool]:
-        cells = {row[column] for row in sheet.rows}
-        found = {name for cell in cells for name, _ in files.matching(cell)}
-        return len(found), bool(_NAME_COLUMN.search(fold(column)))
-
-    merits = {column: merit(column) for column in sheet.columns}
-    # Row numbers can match numbered files by chance, so a heading such as "file" comes first.
-    key = max(merits, key=lambda column: (all(merits[column]), merits[column][0]))
-    if not merits[key][0]:
-        raise FractalMeasureError(
-            f"{sheet.name}: none of its columns ({some_of(sheet.columns)}) holds the table's file "
-            f"names, such as {names[0]}; add a column of them"
-        )
-    if any(files.matching(key)):
-        raise FractalMeasureError(
-            f"{sheet.name}: its first line is about {key}; add a line of column names above it"
-        )
-    return key
 
 
 def _closest(

@@ -35,7 +35,8 @@ COLUMNS = (
         "touches_frame",
         *SIZE_COLUMNS,
     ),
-    *("unit", "foreground", "options", "warnings", "warning_codes", "error"),
+    *("width", "height", "unit", "split", "foreground", "options", "model_fingerprint"),
+    *("warnings", "warning_codes", "error"),
 )
 _MARKS = ("filled_pixels", "gyration_radius")
 _HEADER_BYTES = 4096

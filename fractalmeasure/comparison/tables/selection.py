@@ -3,7 +3,7 @@
 import difflib
 import math
 import os
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,6 +11,7 @@ from typing import Any
 
 from fractalmeasure.analyses.objects.result import Objects
 from fractalmeasure.comparison.options import CompareOptions
+from fractalmeasure.comparison.tables.kinds import refuse_mixed
 from fractalmeasure.comparison.tables.metadata import add_pattern, join_sheet
 from fractalmeasure.comparison.tables.sheets import (
     Row,
@@ -29,11 +30,21 @@ from fractalmeasure.reporting.text.phrases import counted, image_name
 from fractalmeasure.results.estimate import COLUMNS
 from fractalmeasure.results.notice import Notice
 
-# The main result of lacunarity, spectrum, thresholds, objects, batch and map.
-_MAIN_RESULTS = ("mean_lacunarity", "alpha_width", "chosen_dimension", "slope", "dimension", "mean")
+# The main result of lacunarity, spectrum, thresholds, batch and objects, and map.
+_MAIN_RESULTS = (
+    *("mean_lacunarity", "alpha_width", "chosen_slope", "chosen_dimension"),
+    *("slope", "dimension", "mean"),
+)
+# What to compare where rows of an older version lack a slope, and have no curve to give one.
+_STAND_INS = {"slope": ("dimension", "plain_dimension"), "chosen_slope": ("chosen_dimension",)}
 # Columns along which an analysis gives one image several rows.
 _SERIES = ("q", "size", "level")
 _UNFIT_OBJECTS = {"too_small": "too small", "touches_frame": "cut by the frame"}
+_REMEDIES = {
+    "too small": "measure with a lower --min-pixels",
+    "cut by the frame": "to keep cut objects, add --where touches_frame=true,false",
+    "failed": "see the table's error column",
+}
 _MOST_COLUMNS_LISTED = 12
 
 
@@ -46,6 +57,9 @@ class Selection:
     rows: list[Row]
     # The columns that came from a sheet or a pattern.
     added: list[str] = field(default_factory=list)
+    # Every row that was asked for, and by `id` the reason for each that has been left out since.
+    asked: list[Row] = field(default_factory=list)
+    reasons: dict[int, str] = field(default_factory=dict)
     left_out: dict[str, list[str]] = field(default_factory=dict)
     warnings: list[Notice] = field(default_factory=list)
 
@@ -74,15 +88,23 @@ class Selection:
 
     def leave_out(self, reason: str, is_unwanted: Callable[[Row], bool]) -> list[str]:
         """Drop some rows, and return their names."""
-        unwanted = list(map(is_unwanted, self.rows))
-        names = [row_name(row) for row, drop in zip(self.rows, unwanted, strict=True) if drop]
-        self.rows = [row for row, drop in zip(self.rows, unwanted, strict=True) if not drop]
-        if names:
+        unwanted = [*filter(is_unwanted, self.rows)]
+        self.reasons |= dict.fromkeys(map(id, unwanted), reason)
+        self.rows = [row for row in self.rows if id(row) not in self.reasons]
+        if names := [*map(row_name, unwanted)]:
             self.left_out.setdefault(reason, []).extend(names)
         if not self.rows:
-            why = ", ".join(f"{len(rows):,} {said}" for said, rows in self.left_out.items())
-            raise FractalMeasureError(f"{self.name}: no row is left to compare ({why})")
+            raise FractalMeasureError(
+                f"{self.name}: no row is left to compare {self.why_left_out(self.asked)}"
+            )
         return names
+
+    def why_left_out(self, rows: Iterable[Row]) -> str:
+        """Count the reasons for which some of these rows were left out, and give a remedy."""
+        reasons = Counter(filter(None, (self.reasons.get(id(row)) for row in rows))).most_common()
+        counts = ", ".join(f"{count:,} {reason}" for reason, count in reasons)
+        remedy = _REMEDIES.get(reasons[0][0], "check those rows, --value and the sizes")
+        return f"({counts}); {remedy}"
 
 
 def image_of(row: Row) -> tuple[str, ...]:
@@ -97,7 +119,7 @@ def row_name(row: Row) -> str:
 def select_rows(tables: Any, options: CompareOptions) -> Selection:
     """Read the tables, add the user's columns, and keep the measured rows that were asked for."""
     table = _joined(tables)
-    selection = Selection(name=table.name, columns=table.columns, rows=table.rows)
+    selection = Selection(name=table.name, columns=table.columns, rows=table.rows, asked=table.rows)
     for source, add in ((options.metadata, join_sheet), (options.pattern, add_pattern)):
         if source is not None:
             if "file" not in table.columns:
@@ -106,20 +128,17 @@ def select_rows(tables: Any, options: CompareOptions) -> Selection:
             selection.added += columns
             selection.warnings += notices
 
-    asked = [_keep_where(selection, name, kept) for name, kept in options.where.items()]
+    asked = [_keep_where(selection, name, kept, "--where") for name, kept in options.where.items()]
+    if options.method:
+        _keep_where(selection, "method", [options.method], "--method")
+    selection.asked = selection.rows
     if failed := selection.leave_out("failed", lambda row: bool(row.get("error"))):
         text = f"left out for having failed to be measured: {some_of(failed)}"
         selection.warnings.append(Notice("failed-rows", text))
     for column, reason in _UNFIT_OBJECTS.items():
         if column in table.columns and column not in asked:
             selection.leave_out(reason, lambda row, column=column: is_true(row[column]))  # type: ignore[misc]
-    for column in ("method", "part"):
-        if len(kinds := _distinct(selection.rows, column)) > 1:
-            remedy = f"--method {kinds[0]}" if column == "method" else f"--where part={kinds[0]}"
-            raise FractalMeasureError(
-                f"{table.name}: its rows differ in {column} ({some_of(kinds)}), so they were not "
-                f"measured alike; take one kind at a time, as with {remedy}"
-            )
+    refuse_mixed(table.name, selection.rows, [selection.find(name) for name in options.by])
     return selection
 
 
@@ -127,12 +146,35 @@ def choose_value(selection: Selection, asked: str | None) -> str:
     """Return the column to compare. "slope" may be one that is still to be worked out."""
     if asked is not None:
         return "slope" if fold(asked) == "slope" else selection.column(asked, "--value")
-    if found := next(filter(None, map(selection.find, _MAIN_RESULTS)), None):
-        return found
+    has_curves = {"sizes", "values"} <= {*selection.columns}
+    for name in _MAIN_RESULTS:
+        if found := selection.find(name) or (name if name == "slope" and has_curves else None):
+            return _stand_in(selection, found) or found
     raise FractalMeasureError(
-        f"{selection.name}: it has no dimension column; give a table that batch or an analysis "
-        "wrote, or name the column to compare with --value"
+        f"{selection.name}: it has no slope or dimension column; give a table that batch or an "
+        "analysis wrote, or name the column to compare with --value"
     )
+
+
+def _stand_in(selection: Selection, value: str) -> str | None:
+    """Return a column that old and new rows both have, if the old ones cannot give `value`."""
+    rows, others = selection.rows, _STAND_INS.get(value, ())
+    old = [
+        row
+        for row in rows
+        if row.get("version")
+        and any(map(row.get, others))
+        and not any(map(row.get, (value, "slope_min_size", "values")))
+    ]
+    if not old:
+        return None
+    other = max(others, key=lambda name: sum(bool(row.get(name)) for row in rows))
+    text = (
+        f"{len(old):,} of {counted(len(rows), 'row')} have no {value}, nor a curve to fit one to, "
+        f"so {other} was compared; measure all again with --overwrite"
+    )
+    selection.warnings.append(Notice("no-slopes", text))
+    return other
 
 
 def keep_numbers(selection: Selection, value: str) -> None:
@@ -225,14 +267,15 @@ def _with_usual_names(table: Sheet) -> Sheet:
     )
 
 
-def _keep_where(selection: Selection, name: str, wanted: Iterable[Any]) -> str:
-    column = selection.column(name, "--where")
+def _keep_where(selection: Selection, name: str, wanted: Iterable[Any], flag: str) -> str:
+    column = selection.column(name, flag)
     spelled = is_true if column in _UNFIT_OBJECTS else plainest
     kept = {spelled(as_text(each)) for each in wanted}
     rows = [row for row in selection.rows if spelled(row[column]) in kept]
     if not rows:
+        among = " that --where keeps" * (len(selection.rows) < len(selection.asked))
         raise FractalMeasureError(
-            f"{selection.name}: no row has that {column}; "
+            f"{selection.name}: no row{among} has the {column} given to {flag}; "
             f"choose among {some_of(_distinct(selection.rows, column))}"
         )
     selection.rows = rows

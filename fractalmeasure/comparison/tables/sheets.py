@@ -2,10 +2,12 @@
 
 import csv
 import io
+import json
 import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -73,6 +75,14 @@ def number(cell: str) -> float:
     except ValueError:
         return math.nan
     return found if math.isfinite(found) and "_" not in cell else math.nan
+
+
+def options_of(row: Row, column: str = "options") -> dict[str, Any]:
+    """Return the options that a row was measured with; none if the cell was spoilt."""
+    with suppress(ValueError):
+        if row.get(column) and isinstance(found := json.loads(row[column]), dict):
+            return found
+    return {}
 
 
 def with_grouped_digits(cells: Sequence[str]) -> str | None:

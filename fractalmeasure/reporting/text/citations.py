@@ -128,6 +128,16 @@ _WORKS = {
         "Hedges LV (1981). Distribution theory for Glass's estimator of effect size and related "
         "estimators. Journal of Educational Statistics 6, 107–128. doi:10.2307/1164588",
     ),
+    "icc": (
+        "Shrout and Fleiss, 1979",
+        "Shrout PE, Fleiss JL (1979). Intraclass correlations: uses in assessing rater "
+        "reliability. Psychological Bulletin 86, 420–428. doi:10.1037/0033-2909.86.2.420",
+    ),
+    "agreement": (
+        "Bland and Altman, 1986",
+        "Bland JM, Altman DG (1986). Statistical methods for assessing agreement between two "
+        "methods of clinical measurement. Lancet 327, 307–310. doi:10.1016/S0140-6736(86)90837-8",
+    ),
     "permutation": (
         "Nichols and Holmes, 2002",
         "Nichols TE, Holmes AP (2002). Nonparametric permutation tests for functional "

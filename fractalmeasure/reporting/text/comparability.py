@@ -14,23 +14,22 @@ _LARGEST_PIXEL_RATIO = 1.1
 
 
 def comparability_warnings(
-    rows: Iterable[Mapping[str, Any]], settings: Mapping[str, Any]
+    rows: Iterable[Mapping[str, Any]], settings: Mapping[str, Any], value: str = "slope"
 ) -> list[Notice]:
     """Return a warning for each way in which rows, as numbers or as text, differ too much.
 
-    `settings` are the options that were not the default.
+    `settings` are the options that were not the default, and `value` the column to be compared.
     """
     verdicts: dict[str, set[str]] = defaultdict(set)
     fitted: set[tuple[str, str, float, float, float]] = set()
     versions = set()
+    ends = ("slope_min_size", "slope_max_size") if value == "slope" else ("min_size", "max_size")
     for row in rows:
         if not row["error"]:
             versions.add(row["version"])
-            if row.get("fit") != "plain":
+            if value == "dimension" and row.get("fit") != "plain" and row.get(value):
                 verdicts[row["method"]].add(row["verdict"])
-            low, high, size = (
-                float(row[name] or 0) for name in ("min_size", "max_size", "pixel_size")
-            )
+            low, high, size = (float(row.get(name) or 0) for name in (*ends, "pixel_size"))
             fitted.add((row["method"], row["unit"], low, high, size))
     pixels = [(size, unit) for _, unit, _, _, size in fitted]
     is_real = has_real_window(settings)
@@ -66,7 +65,7 @@ def _unlike_windows(
             )
     if not uneven:
         return None
-    remedy = "to compare images, use batch --common-window"
+    remedy = "compare, by default, fits their slopes again over the sizes that they share"
     if "sizes" in settings or {"min_size", "max_size"} <= settings.keys():
         remedy = "some objects do not span the sizes asked for, so leave them out or ask for fewer"
     return Notice(
@@ -93,7 +92,7 @@ def _unlike_fits(verdicts: Mapping[str, set[str]], settings: Mapping[str, Any]) 
     return Notice(
         "unlike-fits",
         "the rows that follow a power law were corrected more than those that do not; "
-        "to compare the two kinds, use --fit plain or the plain_dimension column",
+        "to compare the two kinds, use the slope, --fit plain or the plain_dimension column",
     )
 
 
@@ -108,8 +107,8 @@ def _unlike_scales(pixels: Sequence[tuple[float, str]]) -> Notice | None:
     return Notice(
         "unlike-pixel-sizes",
         f"the images' pixel sizes differ ({scales}), so equal windows in pixels are unequal "
-        "lengths; to compare images, use batch --common-window, or give --min-size and "
-        "--max-size in real units",
+        "lengths; compare, by default, fits the slopes again over equal lengths, if every image "
+        "has a pixel size",
     )
 
 

@@ -1,0 +1,77 @@
+"""Whether groups differ mainly at sizes that their slopes leave out."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from fractalmeasure.aliases import Floats
+from fractalmeasure.comparison.inference.statistics import t_test
+from fractalmeasure.comparison.records import Contrast, SlopeRange
+from fractalmeasure.comparison.tables.curves import Curves
+from fractalmeasure.comparison.tables.design import Design
+from fractalmeasure.comparison.tables.sheets import Row, number
+from fractalmeasure.comparison.wording import size_range
+from fractalmeasure.results.notice import Notice
+
+# Stricter than a test, since this invites a second look at the same data.
+_FALSE_ALARMS = 0.01
+# "Mainly" is this many times the difference inside the range, and enough to matter.
+_LEAST_RATIO, _LEAST_DIFFERENCE = 2.0, 0.02
+_FEWEST_UNITS = 3
+_DOUBLINGS = 4
+
+
+def other_size_warnings(
+    design: Design, curves: Curves, tested: SlopeRange, contrasts: list[Contrast]
+) -> Iterator[Notice]:
+    """Try each run of doublings beside the tested range that most rows of both groups span."""
+    steps = 2.0 ** np.arange(_DOUBLINGS + 1)
+    runs = [*combinations(tested.high * steps, 2), *combinations(tested.low / steps[::-1], 2)]
+    fits = [fit for run in runs if (fit := curves.slopes_between(*run))]
+    for contrast in contrasts:
+        trials = [
+            (*_evidence(*pair, design.paired), ends, len(pair[0]) + len(pair[1]))
+            for ends, slopes in fits
+            if (pair := _unit_slopes(design, contrast, slopes))
+        ]
+        if not trials:
+            continue
+        p_value, outside, (low, high), units = min(trials)
+        if p_value * len(trials) * len(contrasts) < _FALSE_ALARMS:
+            total = sum(len(design.members[name]) for name in (contrast.group, contrast.reference))
+            among = f", in the {units:,} of {total:,} that span those sizes" * (units < total)
+            yield Notice(
+                "differs-at-other-sizes",
+                f"{contrast.group} and {contrast.reference} differ mainly outside the sizes "
+                f"tested: their slopes differ by {contrast.difference:+.3f} from {tested}, but by "
+                f"{outside:+.3f} from {size_range(low, high, tested.unit)}{among}. To test those, "
+                f"give {curves.flags_for(low, high)}, and report that they were chosen afterwards. "
+                "Objects that differ only in size can also do this",
+            )
+
+
+def _unit_slopes(
+    design: Design, contrast: Contrast, slopes: dict[int, float]
+) -> tuple[Floats, Floats] | None:
+    """Return for both groups each unit's slope outside the range and inside it."""
+
+    def both(row: Row) -> tuple[float, float]:
+        return slopes[id(row)], number(row["slope"])
+
+    means = design.only(lambda row: id(row) in slopes).unit_means(both)
+    names = contrast.group, contrast.reference
+    if any(len(means[name]) < max(_FEWEST_UNITS, len(design.members[name]) / 2) for name in names):
+        return None
+    return means[names[0]], means[names[1]]
+
+
+def _evidence(group: Floats, reference: Floats, paired: bool) -> tuple[float, float]:
+    """Return p for the outer difference being real and beyond the inner, and that difference."""
+    outside, inside = group.mean(axis=0) - reference.mean(axis=0)
+    if abs(outside) < max(_LEAST_RATIO * abs(inside), _LEAST_DIFFERENCE):
+        return 1.0, outside
+    tests = (
+        t_test(group @ weights, reference @ weights, paired=paired) for weights in ([1, 0], [1, -1])
+    )
+    return max(test["p_value"] for test in tests), outside
