@@ -9,9 +9,11 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy import ndimage
 
 import fractalmeasure
 from fractalmeasure import generators
+from fractalmeasure.estimators.methods import METHODS
 
 Rows = list[dict[str, Any]]
 Study = Callable[[np.random.Generator, float], Rows]
@@ -36,7 +38,8 @@ def row(group: str, specimen: int, number: int, departure: np.ndarray) -> dict[s
     counts = 1e6 * 2.0 ** -np.append(0, np.cumsum(local))
     return {
         **{"file": f"{group}-{specimen}-{number}", "group": group, "specimen": specimen},
-        **{"dimension": local.mean(), "sizes": SIZES, "values": counts},
+        **{"slope": np.polyfit(np.log(SIZES[1:6]), -np.log(counts[1:6]), 1)[0]},
+        **{"slope_min_size": 2, "slope_max_size": 32, "sizes": SIZES, "values": counts},
     }
 
 
@@ -79,10 +82,9 @@ def paired(rng: np.random.Generator, difference: float) -> Rows:
 
 def measured_patterns(rng: np.random.Generator) -> Study:
     """Return studies that draw their images from two stocks, each measured once."""
-    window = {"fit": "plain", "min_size": 2, "max_size": 32}
     stocks = [
         [
-            fractalmeasure.measure(pattern.mask, **window).row()
+            fractalmeasure.measure(pattern.mask).row()
             for pattern in (
                 generators.percolation(n=2, depth=8, p=p, surviving=True, rng=rng)
                 for _ in range(PATTERNS)
@@ -103,9 +105,11 @@ def measured_patterns(rng: np.random.Generator) -> Study:
 
 def report(name: str, study: Study, difference: float, studies: int, **options: Any) -> None:
     rng = np.random.default_rng([SEED, *name.encode()])
-    false_means = false_sizes = 0
+    false_means = false_sizes = false_alarms = 0
     for _ in range(studies):
-        pairs = fractalmeasure.compare(study(rng, 0), "group", **options).contrasts
+        alike = fractalmeasure.compare(study(rng, 0), "group", **options)
+        pairs = alike.contrasts
+        false_alarms += "differs-at-other-sizes" in alike.warning_codes
         false_means += any(pair.p_value < 0.05 for pair in pairs)
         false_sizes += any(pair.local_slopes.differs_at for pair in pairs)
     # The local slopes take most of the time, and play no part in the interval.
@@ -113,7 +117,7 @@ def report(name: str, study: Study, difference: float, studies: int, **options: 
     found = [fractalmeasure.compare(table, "group", **options).contrasts[0] for table in tables]
     held = sum(pair.ci_low <= difference <= pair.ci_high for pair in found)
     mean = np.mean([pair.difference for pair in found])
-    shares = (f"{count / studies:.1%}" for count in (false_means, false_sizes))
+    shares = (f"{count / studies:.1%}" for count in (false_means, false_sizes, false_alarms))
     print(
         "",
         name,
@@ -126,11 +130,45 @@ def report(name: str, study: Study, difference: float, studies: int, **options: 
     )
 
 
+def magnifications() -> None:
+    """Print the largest false difference between images of one pattern with other pixels."""
+    rng = np.random.default_rng(SEED)
+    scenes = []
+    for widths in ((6,), (2, 4, 8), (3, 8, 20)):
+        noises = rng.normal(size=(len(widths), 400, 400))
+        layers = zip(noises, widths, strict=True)
+        field = sum(ndimage.gaussian_filter(each, s, mode="wrap") * s**1.2 for each, s in layers)
+        grid = {"grid_mode": True, "mode": "grid-wrap"}
+        scenes.append({zoom: ndimage.zoom(field / field.std(), zoom, **grid) for zoom in (1, 2, 3)})
+    print("| method | `slope` column | `compare` |\n| --- | --- | --- |")
+    ways = [("box", "outline"), ("box", "skeleton"), *((method, "set") for method in METHODS)]
+    for method, part in ways:
+        is_surface = METHODS[method].measures == "surface"
+        stored, refitted = [], []
+        for scene in scenes:
+            coarse, *finer = (
+                fractalmeasure.measure(
+                    heights if is_surface else heights > 0.7,
+                    method,
+                    pixel_size=f"{6 / zoom}um",
+                    **({} if is_surface else {"part": part}),
+                ).row()
+                for zoom, heights in scene.items()
+            )
+            for fine in finer:
+                pair = {"a": coarse, "b": fine}
+                rows = [pair[group] | {"file": f"{group}/{n}"} for group in pair for n in (1, 2)]
+                stored.append(abs(fine["slope"] - coarse["slope"]))
+                refitted.append(abs(fractalmeasure.compare(rows).difference))
+        print(f"| {method}, {part} | {max(stored):.3f} | {max(refitted):.3f} |", flush=True)
+
+
 def main(studies: int) -> None:
     margin = 2 * math.sqrt(0.05 * 0.95 / studies)
     print(f"{studies:,} studies a figure; a share of 5% is good to ±{margin:.1%}")
-    print("| design | false positives | at any size | difference found | interval holds it |")
-    print("| --- | --- | --- | --- | --- |")
+    shares = "false positives | at any size | said to differ at other sizes"
+    print(f"| design | {shares} | difference found | interval holds it |")
+    print("| --- " * 6 + "|")
     designs: dict[str, tuple[Study, dict[str, Any]]] = {
         "8 against 8": (plain((8, 8)), {}),
         "5 against 15, the 5 three times as spread": (plain((5, 15), (3, 1)), {}),
@@ -144,6 +182,7 @@ def main(studies: int) -> None:
         report(name, study, DIFFERENCE, studies, **options)
     patterns = measured_patterns(np.random.default_rng(SEED))
     report("8 images against 8, measured", patterns, math.log2(CHANCES[1] / CHANCES[0]), studies)
+    magnifications()
 
 
 if __name__ == "__main__":

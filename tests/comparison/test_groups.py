@@ -187,6 +187,7 @@ def test_a_retyped_heading_is_still_heeded():
     [
         ("no,sample", "{}.png"),
         ("no,sample", "{}"),
+        ("no,sample", "{}.0"),
         ("#,Specimen ID", "{}"),
         ("image no,mouse", "{}.png"),
         ("order,file", "{}"),
@@ -195,6 +196,10 @@ def test_a_retyped_heading_is_still_heeded():
 def test_running_numbers_are_not_taken_for_numbered_files(tmp_path, heading, cell):
     found = with_numbered_files(tmp_path, heading, cell)
     assert found.difference == pytest.approx(0.2 + 0.001)
+
+
+def test_running_numbers_are_named_if_nothing_else_fits(tmp_path):
+    assert with_numbered_files(tmp_path, "no,sample", "S{}").warning_codes == ("numbers-as-names",)
 
 
 def with_numbered_files(tmp_path, heading, cell):

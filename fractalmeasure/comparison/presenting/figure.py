@@ -133,7 +133,7 @@ def _draw_differences(axes: "Axes", comparison: Comparison) -> None:
         )
     axes.set(yticks=[], ylim=(len(comparison.contrasts) - 0.5, -0.8))
     axes.set_xlabel("difference, with its 95% interval")
-    axes.locator_params(axis="x", nbins=6)
+    axes.locator_params(axis="x", nbins=4)
     axes.spines["left"].set_visible(False)
 
 

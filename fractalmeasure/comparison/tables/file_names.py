@@ -4,11 +4,12 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 
-from fractalmeasure.comparison.tables.sheets import Sheet, fold
+from fractalmeasure.comparison.tables.sheets import Sheet, fold, number
 from fractalmeasure.comparison.wording import some_of
 from fractalmeasure.errors import FractalMeasureError
 
 _SUFFIX = re.compile(r"(\.ome|\.nii)?\.[a-z][a-z0-9]{0,6}$", re.IGNORECASE)
+_WHOLE_NUMBER = re.compile(r"0*(\d+)(\.0+)?")
 _FILE_HEADING = re.compile(r"file|image|path|name")
 _SAMPLE_HEADING = re.compile(r"sample|specimen|photo|picture|scan")
 _ROW_HEADING = re.compile(r"(#|n|no|nr|num|number|index|row|line|unnamed: 0)\.?")
@@ -60,8 +61,8 @@ class Files:
 
 
 def _unpadded(stem: str) -> str:
-    """A spreadsheet turns the name 007 into the number 7."""
-    return stem.lstrip("0") or stem if stem.isdecimal() else stem
+    """A spreadsheet turns the name 007 into the number 7, and pandas into 7.0."""
+    return whole[1] if (whole := _WHOLE_NUMBER.fullmatch(stem)) else stem
 
 
 def name_column(sheet: Sheet, files: Files) -> str:
@@ -96,7 +97,7 @@ def _likeliest(sheet: Sheet, files: Files, fitting: dict[str, list[str]]) -> lis
     """Return the columns that have the best claim, starting with the one that fits most files."""
 
     def claim(column: str) -> tuple[bool, ...]:
-        spelled_out = sum(not cell.isdecimal() for cell in fitting[column]) > 1
+        spelled_out = sum(not _WHOLE_NUMBER.fullmatch(cell) for cell in fitting[column]) > 1
         heading = fold(column)
         return heading == "file", spelled_out, bool(_FILE_HEADING.search(heading))
 
@@ -114,10 +115,11 @@ def _likeliest(sheet: Sheet, files: Files, fitting: dict[str, list[str]]) -> lis
         or len({row[column] for row in sheet.rows}) == len(sheet.rows)
     ]
     if any(_SAMPLE_HEADING.search(fold(column)) for column in columns):
-        return [column for column in columns if not _counts_rows(sheet, column)]
+        return [column for column in columns if not counts_rows(sheet, column)]
     return columns
 
 
-def _counts_rows(sheet: Sheet, column: str) -> bool:
-    numbers = [int(row[column]) for row in sheet.rows if row[column].isdecimal()]
-    return bool(_ROW_HEADING.fullmatch(fold(column))) and numbers == sorted(numbers)
+def counts_rows(sheet: Sheet, column: str) -> bool:
+    """Tell whether a column is headed, and rises, as the rows' running numbers would."""
+    numbers = [number(row[column]) for row in sheet.rows if _WHOLE_NUMBER.fullmatch(row[column])]
+    return bool(_ROW_HEADING.fullmatch(fold(column)) and numbers) and numbers == sorted(numbers)

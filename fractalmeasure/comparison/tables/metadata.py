@@ -5,7 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from fractalmeasure.comparison.tables.file_names import Files, name_column, path_parts, stem_of
+from fractalmeasure.comparison.tables.file_names import (
+    Files,
+    counts_rows,
+    name_column,
+    path_parts,
+    stem_of,
+)
 from fractalmeasure.comparison.tables.sheets import Row, Sheet, fold, read_sheet
 from fractalmeasure.comparison.wording import some_of
 from fractalmeasure.errors import FractalMeasureError, OptionError
@@ -55,7 +61,14 @@ def join_sheet(table: Sheet, source: Any) -> tuple[list[str], list[Notice]]:
     for at, entry in chosen.items():
         served[id(entry)].add(at[0])
     shared = [entry[key] for entry in sheet.rows if len(served[id(entry)]) > 1]
-    return list(renamed.values()), list(_mismatches(sheet, unlisted, unused, shared))
+    notices = [*_mismatches(sheet, unlisted, unused, shared)]
+    if counts_rows(sheet, key):
+        text = (
+            f"in {sheet.name}, the running numbers under {key} were taken for the file names; "
+            "name the column that holds them file"
+        )
+        notices.append(Notice("numbers-as-names", text))
+    return list(renamed.values()), notices
 
 
 def _closest(

@@ -146,7 +146,7 @@ def choose_value(selection: Selection, asked: str | None) -> str:
     """Return the column to compare. "slope" may be one that is still to be worked out."""
     if asked is not None:
         return "slope" if fold(asked) == "slope" else selection.column(asked, "--value")
-    has_curves = {"sizes", "values"} <= {*selection.columns}
+    has_curves = any(row.get("sizes") and row.get("values") for row in selection.rows)
     for name in _MAIN_RESULTS:
         if found := selection.find(name) or (name if name == "slope" and has_curves else None):
             return _stand_in(selection, found) or found
