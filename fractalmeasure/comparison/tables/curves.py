@@ -10,10 +10,11 @@ from fractalmeasure.comparison.options import CompareOptions
 from fractalmeasure.comparison.tables.rescaling import axes_of, lost_pixels, rescaled
 from fractalmeasure.comparison.tables.sheets import Row, number, options_of
 from fractalmeasure.errors import FractalMeasureError, OptionError
+from fractalmeasure.fitting.options import FitOptions
 from fractalmeasure.fitting.shared_sizes import differ, pixel_lengths, shared_range
+from fractalmeasure.fitting.slope import slope_range
 from fractalmeasure.parsing.lengths import convert, parse_length
 
-SLOPE_RANGE = (2, 32)
 NO_CURVES = "the table has no scaling curves; measure again with this version's batch or objects"
 
 # Methods that count mass, which grows with size. The others' values fall.
@@ -234,10 +235,13 @@ def _own_range(row: Row, sizes: Floats) -> tuple[float, float]:
         return start, end
     start, end = (number(row.get(f"{name}_size", "")) for name in ("min", "max"))
     if not (start > 0 and end > 0):
-        start, end = max(sizes[0], SLOPE_RANGE[0]), sizes[-1]
-    if {"max_size", "sizes"} & options_of(row).keys():
+        start, end = max(sizes[0], _SMALLEST_SIZE), sizes[-1]
+    given = options_of(row)
+    if {"max_size", "sizes"} & given.keys():
         return start, end
-    return start, min(end, start * SLOPE_RANGE[1] / SLOPE_RANGE[0])
+    grain = max(sizes[0], 1) if "min_size" in given else start / _SMALLEST_SIZE
+    _, largest = slope_range(grain, FitOptions(min_size=start))
+    return start, min(end, sizes[sizes <= largest].max(initial=start))
 
 
 def _offset(row: Row) -> int:

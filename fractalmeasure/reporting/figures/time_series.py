@@ -198,7 +198,7 @@ def _notes(rows: list[_Row], measured: list[_Row], by_slope: bool) -> list[str]:
         notes[0] += " Hollow points have no clear power law."
     if failed := len(rows) - len(measured):
         notes[0] += f" {failed:,} could not be measured."
-    codes = codes_of(comparability_warnings(measured, {}))
+    codes = codes_of(comparability_warnings(measured, {}, "dimension"))
     if not by_slope and {"unlike-windows", "unlike-fits"} & {*codes}:
         notes.append(
             "The frames were not all fitted alike, which can pass for a change; "
