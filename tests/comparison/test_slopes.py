@@ -65,7 +65,7 @@ def mesh(*args):
         (mesh, {"method": "correlation"}, 0.005),
         (lambda zoom: hills(zoom) > 1, {"method": "pixelisation"}, 0.02),
         (lambda zoom: hills(zoom) > 1, {"method": "divider"}, 0.02),
-        (hills, {"method": "variogram"}, 0.02),
+        (lambda zoom: hills(zoom, 400), {"method": "variogram"}, 0.02),
         (hills, {"method": "differential-box"}, 0.02),
     ],
     ids=range(10),
@@ -159,6 +159,7 @@ def test_rows_without_curves_are_compared_by_a_column_that_all_have(old, value):
     found = compare(stored + [row | {"dimension": None} for row in ROWS[old:]])
     assert (found.value, found.difference) == (value, pytest.approx(0.105))
     assert found.warning_codes[0] == ("no-local-slopes" if old == 8 else "no-slopes")
+    assert "32 px" not in found.methods
 
 
 def test_a_table_of_thresholds_is_compared_by_its_chosen_slope():

@@ -106,19 +106,24 @@ def test_a_window_in_real_units_is_told_and_judged_in_them():
 
 
 def test_unlike_windows_and_scales_are_warned_of():
-    alike = [row(), row(max_size=128.0), row(method="sandbox", max_size=512.0), row(error="x")]
+    def reaching(size, **cells):
+        return row(slope_min_size=2, slope_max_size=size, **cells)
+
+    alike = [reaching(32), reaching(16, max_size=16), reaching(8, method="sandbox"), row(error="x")]
     assert comparability_warnings(alike, {}) == []
-    unlike = [row(), row(max_size="256")]
-    assert re.search("ends at 64-256 px.*--common-window", comparability_warnings(unlike, {})[0])
-    assert "--common" not in comparability_warnings(unlike, {"min_size": 2, "max_size": 256})[0]
+    assert "ends at 16-64 px" in comparability_warnings(alike, {}, "dimension")[0]
+    unlike = [reaching(32), reaching("13")]
+    assert re.search("ends at 13-32 px.*fits their", comparability_warnings(unlike, {})[0])
+    assert "fewer" in comparability_warnings(unlike, {"min_size": 2, "max_size": 32})[0]
     scales = [row(pixel_size=size, unit="um") for size in (0.5, 1)]
     assert "0.5-1 um" in comparability_warnings(scales, {})[0]
 
 
 def test_corrected_and_uncorrected_rows_are_not_silently_mixed():
-    mixed = [row(), row(verdict="no-power-law")]
-    assert "--fit plain" in comparability_warnings(mixed, {})[0]
-    assert comparability_warnings(mixed, {"fit": "plain"}) == []
+    mixed = [row(dimension=1.5), row(dimension=1.6, verdict="no-power-law")]
+    assert "--fit plain" in comparability_warnings(mixed, {}, "dimension")[0]
+    assert comparability_warnings(mixed, {"fit": "plain"}, "dimension") == []
+    assert comparability_warnings([mixed[0], mixed[1] | {"dimension": ""}], {}, "dimension") == []
 
 
 DRAWN = {"warning_codes": "geometry-drawn", "foreground": "light", "threshold": None}

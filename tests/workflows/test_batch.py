@@ -147,9 +147,9 @@ def test_a_resumed_report_has_pictures_of_the_earlier_files(run, scans):
     assert page.count('"slope_range"') == 2
 
 
-def test_a_common_window_ends_the_warning_and_survives_resuming(run, scans):
+def test_a_common_window_survives_resuming(run, scans):
     draw_triangle(scans / "large.png", 1024)
-    assert "too different to compare" in run().stderr
+    assert "too different" not in run().stderr
     narrowest = pd.read_csv("out.csv")["max_size"].min()
 
     result = run("--overwrite", "--common-window")

@@ -83,10 +83,9 @@ def _measuring(
         method = settings.get("method", ["box"])[0]
         rows = [row | {"method": method} for row in rows]
     is_batch = all(name in given[0] for name in _NEEDED) and rows[0]["method"] in METHODS
-    if is_batch and comparison.value == "dimension":
-        return [methods_paragraph(rows, settings, cite)]
-    if is_batch and comparison.value == "plain_dimension":
-        return [methods_paragraph([row | {"fit": "plain"} for row in rows], settings, cite)]
+    if is_batch and comparison.value in ("dimension", "plain_dimension"):
+        plain = {"fit": "plain", "basis": "plain"} if comparison.value != "dimension" else {}
+        return [methods_paragraph([row | plain | {"slope": None} for row in rows], settings, cite)]
     if window and rows[0]["method"] in METHODS:
         return [
             *counting_sentences(

@@ -31,7 +31,7 @@ IN_REAL_UNITS = (
 )
 _NUMBERS = (
     *("dimension", "plain_dimension", "min_size", "max_size", "threshold", "pixel_size"),
-    *("slope", "slope_error", "slope_min_size", "slope_max_size"),
+    *("slope_min_size", "slope_max_size"),
 )
 # Options that say where the object is or how large a pixel is, and differ with good reason.
 _OWN_TO_AN_IMAGE = ("crop", "roi", "page", "pixel_size", "max_pixels", "label", "centre")

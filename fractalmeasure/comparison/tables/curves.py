@@ -213,8 +213,8 @@ def _mean_side(row: Row, sizes: Floats) -> float:
 
 
 def _curve_of(row: Row, pixel: float, sizes: Floats, values: Floats, shift: float) -> Curve:
-    lengths, values = rescaled(row, sizes * pixel, values, shift)
-    log_sizes = np.log(lengths)
+    values = rescaled(row, sizes, values, shift / pixel)
+    log_sizes = np.log(sizes * pixel + shift)
     start, end = _own_range(row, sizes)
     finest = max(sizes[0], min(start, _SMALLEST_SIZE * max(sizes[0], 1)))
     low, high, finest = np.log(np.array([start, end, finest]) * pixel + shift).tolist()

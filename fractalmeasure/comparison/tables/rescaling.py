@@ -11,7 +11,7 @@ from statistics import median
 import numpy as np
 
 from fractalmeasure.aliases import Floats
-from fractalmeasure.comparison.tables.sheets import Row
+from fractalmeasure.comparison.tables.sheets import Row, number, options_of
 
 # A line that is one pixel wide at any magnification gives most of that pixel back. This is what a
 # box still loses at the line's diagonal steps, averaged over its directions.
@@ -41,7 +41,13 @@ def lost_pixels(row: Row, curves: Sequence[tuple[Floats, Floats]]) -> float:
     return _LOST_ON_A_LINE if is_line else 1.0
 
 
-def rescaled(row: Row, lengths: Floats, values: Floats, shift: float) -> tuple[Floats, Floats]:
-    """Move each length by `shift`, keeping the area, coast or volume that its count stands for."""
-    power = {"pixelisation": 1, "differential-box": 3}.get(row.get("method", ""), axes_of(row))
-    return lengths + shift, values * (lengths / (lengths + shift)) ** power
+def rescaled(row: Row, sizes: Floats, values: Floats, shift: float) -> Floats:
+    """Return the counts at sizes larger by `shift` px that stand for the same area or length."""
+    ratios = sizes / (sizes + shift)
+    if row.get("method") != "differential-box":
+        return values * ratios ** (1 if row.get("method") == "pixelisation" else axes_of(row))
+    # Beside the boxes that its heights span, each cell has one more. A region's cells are unknown.
+    is_whole = not (row.get("region") or {"crop", "roi"} & options_of(row).keys())
+    area = number(row.get("width", "")) * number(row.get("height", "")) if is_whole else 0
+    cells = np.minimum(np.nan_to_num(area) / sizes**2, values)
+    return (values - cells) * ratios**3 + cells * ratios**2

@@ -27,7 +27,8 @@ def comparability_warnings(
     for row in rows:
         if not row["error"]:
             versions.add(row["version"])
-            if value == "dimension" and row.get("fit") != "plain" and row.get(value):
+            has_dimension = float(row.get("dimension") or 0) > 0
+            if value == "dimension" and has_dimension and row.get("fit") != "plain":
                 verdicts[row["method"]].add(row["verdict"])
             low, high, size = (float(row.get(name) or 0) for name in (*ends, "pixel_size"))
             fitted.add((row["method"], row["unit"], low, high, size))
