@@ -286,7 +286,7 @@ def _with_common_slope(unlike: list[Notice], design: Design, curves: Curves) -> 
             hint += f", and gives {difference}, {p_text(found.p_value)}"
         notice = unlike[places[0]]
         return [
-            Notice(notice.code, f"{notice}. Or: {hint}") if each is notice else each
+            Notice(notice.code, f"{notice}. Here {hint}") if each is notice else each
             for each in unlike
         ]
     return unlike

@@ -191,6 +191,15 @@ def test_a_difference_beyond_the_sizes_tested_is_told_with_flags_that_find_it():
     assert (again.difference, again.warnings) == (pytest.approx(0.1, abs=0.03), ())
 
 
+def test_so_is_one_that_only_the_larger_objects_can_show():
+    rng = np.random.default_rng(0)
+    rows = [row for _ in range(4) for row in noisy_study(rng, np.eye(6)[5] / 10)]
+    rows = [row | {"file": f"{row['file']}{at}"} for at, row in enumerate(rows)]
+    small = [reaching(row, 32) | {"slope": row["slope"]} for row in rows[20:]]
+    said = compare(rows[:20] + small).warnings[0]
+    assert re.search("32 to 64 px, in the 20 of 80 .*--value plain_dimension", said)
+
+
 def test_so_is_one_below_them():
     rows = noisy_study(np.random.default_rng(0), np.eye(6)[1] / 10)
     assert "--min-size 2 --max-size 4," in compare(rows, min_size=8).warnings[0]

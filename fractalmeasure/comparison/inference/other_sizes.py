@@ -18,20 +18,25 @@ from fractalmeasure.results.notice import Notice
 _FALSE_ALARMS = 0.01
 # "Mainly" is this many times the difference inside the range, and enough to matter.
 _LEAST_RATIO, _LEAST_DIFFERENCE = 2.0, 0.02
-_FEWEST_UNITS = 3
+# The sizes must be spanned by this many of each group, and this share of it.
+_FEWEST_UNITS, _LEAST_SHARE = 3, 0.1
 _DOUBLINGS = 4
 
 
 def other_size_warnings(
     design: Design, curves: Curves, tested: SlopeRange, contrasts: list[Contrast]
 ) -> Iterator[Notice]:
-    """Try each run of doublings beside the tested range that most rows of both groups span."""
+    """Try each run of doublings beside the tested range that enough of both groups span."""
     steps = 2.0 ** np.arange(_DOUBLINGS + 1)
     runs = [*combinations(tested.high * steps, 2), *combinations(tested.low / steps[::-1], 2)]
     fits = [fit for run in runs if (fit := curves.slopes_between(*run))]
     for contrast in contrasts:
         trials = [
-            (*_evidence(*pair, design.paired), ends, len(pair[0]) + len(pair[1]))
+            (
+                *_evidence(*pair, contrast.difference, design.paired),
+                ends,
+                len(pair[0]) + len(pair[1]),
+            )
             for ends, slopes in fits
             if (pair := _unit_slopes(design, contrast, slopes))
         ]
@@ -41,14 +46,20 @@ def other_size_warnings(
         if p_value * len(trials) * len(contrasts) < _FALSE_ALARMS:
             total = sum(len(design.members[name]) for name in (contrast.group, contrast.reference))
             among = f", in the {units:,} of {total:,} that span those sizes" * (units < total)
+            has_whole = units < total and all(design.unit_means(_has_plain_slope)[contrast.group])
+            whole = ", or --value plain_dimension for all of each one's sizes" * has_whole
             yield Notice(
                 "differs-at-other-sizes",
                 f"{contrast.group} and {contrast.reference} differ mainly outside the sizes "
                 f"tested: their slopes differ by {contrast.difference:+.3f} from {tested}, but by "
                 f"{outside:+.3f} from {size_range(low, high, tested.unit)}{among}. To test those, "
-                f"give {curves.flags_for(low, high)}, and report that they were chosen afterwards. "
+                f"give {curves.flags_for(low, high)}{whole}, and report that you chose afterwards. "
                 "Objects that differ only in size can also do this",
             )
+
+
+def _has_plain_slope(row: Row) -> bool:
+    return bool(row.get("plain_dimension"))
 
 
 def _unit_slopes(
@@ -61,14 +72,17 @@ def _unit_slopes(
 
     means = design.only(lambda row: id(row) in slopes).unit_means(both)
     names = contrast.group, contrast.reference
-    if any(len(means[name]) < max(_FEWEST_UNITS, len(design.members[name]) / 2) for name in names):
+    if any(
+        len(means[name]) < max(_FEWEST_UNITS, _LEAST_SHARE * len(design.members[name]))
+        for name in names
+    ):
         return None
     return means[names[0]], means[names[1]]
 
 
-def _evidence(group: Floats, reference: Floats, paired: bool) -> tuple[float, float]:
+def _evidence(group: Floats, reference: Floats, inside: float, paired: bool) -> tuple[float, float]:
     """Return p for the outer difference being real and beyond the inner, and that difference."""
-    outside, inside = group.mean(axis=0) - reference.mean(axis=0)
+    outside = float(group[:, 0].mean() - reference[:, 0].mean())
     if abs(outside) < max(_LEAST_RATIO * abs(inside), _LEAST_DIFFERENCE):
         return 1.0, outside
     tests = (
