@@ -114,6 +114,8 @@ def test_other_sizes_and_columns_can_be_asked_for_across_magnifications():
 
 
 def test_pixel_sizes_that_cannot_be_matched_are_warned_of():
+    blocks = [row | {"method": "pixelisation"} for row in magnified()]
+    assert "--method divider" in compare(blocks).warnings[1]
     rows = magnified()
     rows[0] |= {"pixel_size": None, "unit": None}
     assert compare(rows).warning_codes == ("unlike-pixel-sizes",)

@@ -60,4 +60,10 @@ def _remarks(rows: list[Row], found: SlopeRange, *, is_asked: bool) -> list[Noti
         cause = "pixel sizes differ" if found.is_rescaled else "slopes cover different sizes"
         text = f"the rows' {cause}, so all were fitted again from the saved curves, {found}"
         notices.append(Notice("slopes-refitted", text))
+    if found.is_rescaled and rows[0].get("method") == "pixelisation":
+        text = (
+            "the images' pixel sizes differ, and pixelisation can then differ by 0.1 or more on "
+            "one coast; measure with --method divider"
+        )
+        notices.append(Notice("unlike-pixel-sizes", text))
     return notices
