@@ -80,8 +80,8 @@ def paired(rng: np.random.Generator, difference: float) -> Rows:
     return rows
 
 
-def measured_patterns(rng: np.random.Generator) -> Study:
-    """Return studies that draw their images from two stocks, each measured once."""
+def measured_patterns(rng: np.random.Generator) -> tuple[Study, float]:
+    """Return studies that draw their images from two stocks, and the stocks' difference."""
     stocks = [
         [
             fractalmeasure.measure(pattern.mask).row()
@@ -100,7 +100,8 @@ def measured_patterns(rng: np.random.Generator) -> Study:
             for at, pick in picks
         ]
 
-    return study
+    lower, higher = (np.mean([each["slope"] for each in stock]) for stock in stocks)
+    return study, float(higher - lower)
 
 
 def report(name: str, study: Study, difference: float, studies: int, **options: Any) -> None:
@@ -180,8 +181,8 @@ def main(studies: int) -> None:
     }
     for name, (study, options) in designs.items():
         report(name, study, DIFFERENCE, studies, **options)
-    patterns = measured_patterns(np.random.default_rng(SEED))
-    report("8 images against 8, measured", patterns, math.log2(CHANCES[1] / CHANCES[0]), studies)
+    patterns, difference = measured_patterns(np.random.default_rng(SEED))
+    report("8 images against 8, measured", patterns, difference, studies)
     magnifications()
 
 

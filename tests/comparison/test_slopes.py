@@ -20,8 +20,8 @@ ROWS = study(a=[1.40, 1.44, 1.47, 1.42], b=[1.50, 1.55, 1.52, 1.58])
 SLOPE = ("slope", "slope_min_size", "slope_max_size")
 
 
-def refitted(*estimates):
-    rows = read_sheet([each.row() for each in estimates]).rows
+def refitted(*estimates, lacking=()):
+    rows = read_sheet([without(each.row(), *lacking) for each in estimates]).rows
     ends, slopes = Curves(rows, CompareOptions()).slopes()
     return ends, [*slopes.values()]
 
@@ -40,7 +40,8 @@ def test_a_saved_curve_gives_each_methods_own_slope(method):
     else:
         image = generators.koch_snowflake(size=200, filled=METHODS[method].measures == "coast").mask
     estimate = measure(image, method)
-    assert refitted(estimate)[1] == pytest.approx([estimate.slope], abs=1e-5)
+    for lacking in ((), SLOPE):
+        assert refitted(estimate, lacking=lacking)[1] == pytest.approx([estimate.slope], abs=1e-5)
 
 
 def hills(zoom, side=256, axes=2, width=6):
@@ -145,13 +146,13 @@ def test_one_coarse_image_does_not_set_the_sizes_of_all():
     assert found.difference == pytest.approx(0.2)
 
 
-@pytest.mark.parametrize("old", [8, 3])
-def test_rows_without_a_slope_get_the_same_one_from_their_curves(old):
+@pytest.mark.parametrize(("old", "largest", "rise"), [(8, 16, 0.2), (3, 32, 0.25)])
+def test_rows_without_a_slope_get_the_same_one_from_their_curves(old, largest, rise):
     rows = [batch_row(row["file"], row["slope"] + np.arange(6) / 10) for row in ROWS]
     stored = [without(row, *SLOPE) | {"version": "0.2.1"} for row in rows[:old]]
     found = compare(stored + rows[old:])
-    assert found.groups[0].values == pytest.approx([row["slope"] for row in rows[:4]])
-    assert found.quantity == "slope from 2 to 32 px"
+    assert found.groups[0].values == pytest.approx([row["slope"] + rise for row in ROWS[:4]])
+    assert found.quantity == f"slope from 2 to {largest} px"
     assert found.warning_codes == ("old-curves", "unlike-versions")[: 1 + (old < 8)]
 
 

@@ -241,7 +241,7 @@ def _own_range(row: Row, sizes: Floats) -> tuple[float, float]:
         return start, end
     grain = max(sizes[0], 1) if "min_size" in given else start / _SMALLEST_SIZE
     _, largest = slope_range(grain, FitOptions(min_size=start))
-    return start, min(end, sizes[sizes <= largest].max(initial=start))
+    return start, sizes[sizes <= largest].max(initial=start)
 
 
 def _offset(row: Row) -> int:

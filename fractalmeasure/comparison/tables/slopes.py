@@ -62,7 +62,7 @@ def _remarks(rows: list[Row], found: SlopeRange, *, is_asked: bool) -> list[Noti
         notices.append(Notice("slopes-refitted", text))
     if found.is_rescaled and rows[0].get("method") == "pixelisation":
         text = (
-            "the images' pixel sizes differ, and pixelisation can then differ by 0.1 or more on "
+            "the images' pixel sizes differ, and pixelisation can then differ by 0.05 or more on "
             "one coast; measure with --method divider"
         )
         notices.append(Notice("unlike-pixel-sizes", text))
