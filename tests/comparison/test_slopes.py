@@ -130,10 +130,10 @@ def reaching(row, largest):
 
 def test_a_small_object_shortens_the_sizes_a_little_or_is_left_out():
     rows = [batch_row(row["file"], row["slope"] + np.arange(6) / 10) for row in ROWS]
-    found = compare([reaching(rows[0], 16), *rows[1:]])
+    found = compare([reaching(rows[0], 16), *(reaching(row, 32) for row in rows[1:])])
     assert found.quantity == "slope from 2 to 16 px"
     assert found.groups[0].values == pytest.approx([1.60, 1.64, 1.67, 1.62])
-    found = compare([reaching(rows[0], 8), *rows[1:]])
+    found = compare([reaching(rows[0], 16), *rows[1:]])
     assert found.left_out == {"not spanning 2 to 32 px": ("a/0.png",)}
     assert found.groups[0].values == pytest.approx([1.69, 1.72, 1.67])
 

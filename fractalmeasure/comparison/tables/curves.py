@@ -78,8 +78,8 @@ class Curves:
         """Fit the sizes of the coarsest rows' own slopes, as far as the curves reach."""
         curves = self._curves.values()
         ends = [curve.window[1] for curve in curves if curve.pixel <= self._pixel]
-        end = max(ends, default=math.inf)
-        low, high = self._range([(each.window[0], min(each.log_sizes[-1], end)) for each in curves])
+        reaches = [(each.window[0], each.log_sizes[-1]) for each in curves]
+        low, high = self._range(reaches, max(ends, default=math.inf))
         return self._fit(self._spanning(low, high), low, high)
 
     def slopes_between(self, smallest: float, largest: float) -> Slopes | None:
@@ -120,8 +120,10 @@ class Curves:
         slopes = {key: float(weights @ curve.at(sizes)) for key, curve in curves.items()}
         return (math.exp(sizes[0]), math.exp(sizes[-1])), slopes
 
-    def _range(self, ends: list[tuple[float, float]]) -> tuple[float, float]:
-        shared = np.log(shared_range(np.exp(ends).tolist()))
+    def _range(
+        self, ends: list[tuple[float, float]], most: float = math.inf
+    ) -> tuple[float, float]:
+        shared = np.log(shared_range(np.exp(ends).tolist())).clip(max=[math.inf, most])
         low, high = (
             own if asked is None else asked for asked, own in zip(self._asked, shared, strict=True)
         )
