@@ -25,6 +25,6 @@ def lone_pixels(case: Case) -> Notice | None:
         return None
     return Notice(
         "speckle",
-        f"the image is noisy, and {specks} lone pixels were taken as part of the object; "
-        "--despeckle 4 removes them",
+        f"the image is noisy, and its mask has {specks} lone pixels, of which any near the object "
+        "are counted with it; --despeckle 4 removes them",
     )

@@ -64,7 +64,7 @@ def command(folder: Path, output: Path, **options: Any) -> None:
     \b
     Examples:
       fractalmeasure batch scans -o results.csv --report results.html
-      fractalmeasure batch study -o results.csv --recursive --common-window
+      fractalmeasure batch study -o results.csv --recursive --report results.html
       fractalmeasure batch scans -o results.csv --resume
     """
     from fractalmeasure.workflows.batch import BatchOptions, run_batch

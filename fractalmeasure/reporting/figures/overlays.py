@@ -56,7 +56,7 @@ def explain_left_out(axes: Axes, evidence: Evidence) -> None:
         marks.append(Patch(color=LEFT_OUT_COLOUR, alpha=0.6, label="left out"))
     if evidence.specks is not None:
         marks.append(
-            Line2D([], [], ls="", marker="o", c=SPECK_COLOUR, mfc="none", label="speck, set aside")
+            Line2D([], [], ls="", marker="D", c=SPECK_COLOUR, mfc="none", label="speck, set aside")
         )
     if marks:
         axes.legend(handles=marks, loc="upper left", fontsize=8, handlelength=1)
