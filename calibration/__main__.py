@@ -10,13 +10,12 @@ from pathlib import Path
 import click
 import pandas as pd
 
-from calibration.plans import FULL, TINY, Plan
+from calibration.plans import FULL, SEED, TINY, Plan
 from calibration.scoring import score_table
-from calibration.stages import borrowed, calibrate, observe
-from fractalmeasure.fitting.families import KINDS, kind_of
+from calibration.stages import calibrate, observe, of_kind
+from fractalmeasure.fitting.families import KINDS
 from fractalmeasure.fitting.model import WEIGHTS
 
-SEED = 2026
 SCORES = Path(__file__).with_name("left_out.csv")
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 
@@ -49,12 +48,8 @@ def _run(plan: Plan, folder: Path, cache: Path | None, seed: int, jobs: int) -> 
         for name, curves in zip(plan.families, drawn, strict=True):
             click.echo(f"{name}: {len(curves)} curves", err=True)
             observations += curves
-        by_kind = {
-            kind: [each for each in observations if kind_of(each.curve.law) == kind]
-            for kind in KINDS
-        }
         learning = [
-            pool.submit(calibrate, kind, by_kind[kind], borrowed(kind, by_kind), plan, seed, folder)
+            pool.submit(calibrate, kind, of_kind(kind, observations), plan, seed, folder)
             for kind in KINDS
         ]
         return score_table(pd.concat(each.result() for each in learning))

@@ -2,31 +2,34 @@
 
 from dataclasses import dataclass
 
+import jax.numpy as jnp
 import numpy as np
+import optax
 from numpy.random import Generator
 
-from calibration import losses
 from calibration.plans import EMPHASIS, Plan
 from calibration.tables import Table
-from calibration.training import LossGradient, train
+from calibration.training import Loss, Schedule, train
 from fractalmeasure.aliases import Floats, Integers, Mask
 from fractalmeasure.fitting.candidates import factor_levels
-from fractalmeasure.fitting.families import PLANE_BOXES, ModelKind
+from fractalmeasure.fitting.families import ModelKind
 from fractalmeasure.fitting.model import (
     Model,
-    candidate_weights,
-    posterior,
+    corrected_slopes,
     standardised,
     typical_errors,
     with_correction,
 )
-from fractalmeasure.fitting.network import Array, Layers, activations
+from fractalmeasure.fitting.network import Array, Layers, outputs_of
 
-# The share of left-out errors that the intervals are scaled to hold. Those are the errors of one
-# network that lacked a fold of the families, and the committee that is shipped errs less. Plane
-# boxes have enough families to count on that gain.
-COVERAGE, PLANE_BOX_COVERAGE = 0.95, 0.93
+# The share of left-out errors that the intervals are scaled to hold.
+COVERAGE = 0.95
 _FEWEST_IN_STRATUM = 60
+# The slope's loss is quadratic below the first error, then linear, and logarithmic past the
+# second. So curves that allow precision get it, and a hopeless one cannot pull the others.
+_ROUNDED_ERROR, _GROSS_ERROR = 0.002, 0.04
+# No error counts for more than this many times its expected size.
+_GREATEST_PULL = 15
 # The first predictor is the slope itself. Blurring it by this much keeps the networks from
 # learning the dimensions of the families by heart.
 _SLOPE_BLUR = 0.1
@@ -45,44 +48,102 @@ class LeftOut:
     log_odds: Array
 
 
-def learn(kind: ModelKind, table: Table, plan: Plan, rng: Generator) -> tuple[Model, LeftOut]:
-    """Train the three committees in turn, and scale the intervals by their left-out errors."""
-    folds = _deal_families(table, plan.folds, rng)
-    sees = folds != np.arange(plan.folds)[:, None]
-    means, deviations = table.predictors.mean(axis=0), table.predictors.std(axis=0) + 0.01
-    scores = standardised(table.predictors, means, deviations)
-    fractals = _chances(table, table.is_fractal)
+class Learner:
+    """Trains a network without each fold of the training families, and a last one on them all.
 
-    def committee(
-        network: str, predictors: Array, chances: Floats, loss: LossGradient, outputs: int = 1
+    That one is shipped, and it alone judges the tuning families.
+    """
+
+    def __init__(self, kind: ModelKind, table: Table, folds: int, rng: Generator) -> None:
+        self._kind, self._table, self._rng = kind, table, rng
+        self._folds = _deal_families(table, folds, rng)
+        self._sees = self._folds != np.arange(folds + 1)[:, None]
+        self._sees[-1] = True
+        own = table.predictors[~table.is_tuning]
+        self.means, self.deviations = own.mean(axis=0), own.std(axis=0) + 0.01
+        self.scores = standardised(table.predictors, self.means, self.deviations)
+        self._fractals = _chances(table, table.is_fractal)
+
+    def slope(self, schedule: Schedule) -> tuple[Layers, Array, Array]:
+        """Return the shipped network, and each row's estimate and variance if it is left out."""
+        table, strokes = self._table, self._kind.with_strokes
+
+        def loss(outputs: Array, truth: Array, *candidates: Array) -> Array:
+            errors = corrected_slopes(outputs, *candidates, strokes)[0] - truth  # type: ignore[call-arg,arg-type]
+            return jnp.log1p(jnp.sqrt(errors**2 + _ROUNDED_ERROR**2) / _GROSS_ERROR)
+
+        candidates = table.slopes, table.log_likelihoods, table.bias_units
+        known, count = (np.nan_to_num(table.truth), *candidates), len(factor_levels(strokes)) + 2
+        layers, outputs = self._train(self.scores, known, loss, count, self._fractals, schedule)
+        return layers, *corrected_slopes(outputs, *candidates, strokes)
+
+    def error(
+        self, schedule: Schedule, shipped: Layers, slopes: Array, variances: Array
     ) -> tuple[Layers, Array]:
-        """Return the networks, and each row's outputs from the one that never saw its family."""
-        blur = np.eye(predictors.shape[1])[0] * _SLOPE_BLUR / deviations[0]
-        schedule = plan.schedule_for(kind, network)
-        layers = train(predictors, chances * sees, loss, outputs, schedule, rng, blur)
-        every_output = activations(layers, predictors)[-1]
-        return layers, every_output[folds % plan.folds, np.arange(len(folds))]
+        """Fit the scale of a Laplace distribution to the errors, and return it for those left out.
 
-    count = len(factor_levels(kind.with_strokes)) + 2
-    loss = losses.slope_loss(table, kind.with_strokes)
-    slope_layers, outputs = committee("slope", scores, fractals, loss, count)
-    weights = candidate_weights(outputs, table.log_likelihoods, kind.with_strokes)
-    slopes, spreads = posterior(weights, table.slopes)
-    slopes += table.bias_units * outputs[:, -1]
+        A family counts once as a new shape. Its further emphasis stands for users who bring that
+        very shape, so those errors are the shipped network's.
+        """
+        table, outputs = self._table, outputs_of(shipped, self.scores)
+        candidates = table.slopes, table.log_likelihoods, table.bias_units
+        familiar = corrected_slopes(outputs, *candidates, self._kind.with_strokes)
+        is_new = self._rng.random(len(slopes)) < 1 / _emphasis(table)
+        mixed = np.where(is_new, (slopes, variances), familiar)
 
-    errors = np.abs(_within_space(slopes, table) - table.truth)
-    with_slopes = with_correction(scores, slopes - table.plain, spreads)
-    error_layers, outputs = committee("error", with_slopes, fractals, losses.error_loss(errors))
-    expected = typical_errors(outputs)
+        def loss(outputs: Array, sizes: Array) -> Array:
+            ratios = sizes / typical_errors(outputs)
+            tamed = _GREATEST_PULL * jnp.log1p(ratios / _GREATEST_PULL)
+            return tamed + jnp.log(typical_errors(outputs))
 
-    everything = _FRACTALS_PER_LOOK_ALIKE * fractals + _chances(table, ~table.is_fractal)
-    doubt_layers, outputs = committee("doubt", scores, everything, losses.doubt_loss(table))
+        sizes = np.hypot(np.nan_to_num(table.errors_of(mixed[0])), _ROUNDED_ERROR)
+        seen = with_correction(self.scores, mixed[0] - table.plain, mixed[1])
+        judged = with_correction(self.scores, slopes - table.plain, variances)
+        layers, outputs = self._train(seen, (sizes,), loss, 1, self._fractals, schedule, judged)
+        return layers, typical_errors(outputs)
 
-    coverage = PLANE_BOX_COVERAGE if kind == PLANE_BOXES else COVERAGE
-    inflation = _by_stratum(table, table.is_fractal, errors / expected, coverage)
+    def doubt(self, schedule: Schedule) -> tuple[Layers, Array]:
+        def loss(outputs: Array, labels: Array) -> Array:
+            return optax.sigmoid_binary_cross_entropy(outputs[..., 0], labels)
+
+        others = ~self._table.is_fractal
+        chances = _FRACTALS_PER_LOOK_ALIKE * self._fractals + _chances(self._table, others)
+        layers, outputs = self._train(self.scores, (others * 1.0,), loss, 1, chances, schedule)
+        return layers, outputs[:, 0]
+
+    def _train(
+        self,
+        predictors: Array,
+        known: tuple[Array, ...],
+        loss: Loss,
+        count: int,
+        chances: Floats,
+        schedule: Schedule,
+        judged: Array = None,
+    ) -> tuple[Layers, Array]:
+        blur = np.eye(predictors.shape[1])[0] * _SLOPE_BLUR / self.deviations[0]
+        layers = train(
+            predictors, known, loss, count, chances * self._sees, schedule, self._rng, blur
+        )
+        outputs = outputs_of(layers, predictors if judged is None else judged)[
+            self._folds, np.arange(len(predictors))
+        ]
+        return [layer[-1] for layer in layers], outputs
+
+
+def learn(kind: ModelKind, table: Table, plan: Plan, rng: Generator) -> tuple[Model, LeftOut]:
+    """Train the three networks in turn, and scale the intervals by their left-out errors."""
+    learner = Learner(kind, table, plan.folds, rng)
+    slope_layers, slopes, variances = learner.slope(plan.schedule_for("slope"))
+    error_layers, expected = learner.error(
+        plan.schedule_for("error"), slope_layers, slopes, variances
+    )
+    doubt_layers, log_odds = learner.doubt(plan.schedule_for("doubt"))
+
+    inflation = _by_stratum(table, table.errors_of(slopes) / expected)
     model = Model(
-        means=means,
-        deviations=deviations,
+        means=learner.means,
+        deviations=learner.deviations,
         slope=slope_layers,
         error=error_layers,
         doubt=doubt_layers,
@@ -90,40 +151,41 @@ def learn(kind: ModelKind, table: Table, plan: Plan, rng: Generator) -> tuple[Mo
         thresholds=dict.fromkeys(inflation, 0.0),
     )
     factors = np.array([inflation[stratum] for stratum in table.strata.tolist()])
-    return model, LeftOut(slopes=slopes, half_widths=expected * factors, log_odds=outputs[:, 0])
+    return model, LeftOut(slopes=slopes, half_widths=expected * factors, log_odds=log_odds)
 
 
 def _deal_families(table: Table, folds: int, rng: Generator) -> Integers:
-    """Deal whole families into folds like cards. Formulas, fold -1, are in every training set."""
-    fold_of = {"formula": -1}
+    """Deal whole families into folds like cards. Formulas and tuning families are in none, −1."""
+    fold_of = dict.fromkeys(["formula", *table.families[table.is_tuning].tolist()], -1)
     for chosen in (table.is_fractal, ~table.is_fractal):
-        names = sorted({*table.families[chosen].tolist()} - {*fold_of})
+        names = sorted({*table.families[chosen].tolist()} - {*fold_of}) if folds else []
         fold_of |= {name: place % folds for place, name in enumerate(rng.permutation(names))}
-    return np.array([fold_of[name] for name in table.families.tolist()])
+    return np.array([fold_of.get(name, -1) for name in table.families.tolist()])
+
+
+def _emphasis(table: Table) -> Floats:
+    return np.array([EMPHASIS.get(name, 1) for name in table.families.tolist()])
 
 
 def _chances(table: Table, chosen: Mask) -> Floats:
     """Return how often to train on each chosen row: every family equally, and 1 in all."""
-    weights = table.balanced(chosen) * np.where(table.roles == "varied", _VARIED_WEIGHT, 1)
-    weights *= [EMPHASIS.get(name, 1) for name in table.families.tolist()]
+    weights = table.balanced(chosen & ~table.is_tuning)
+    weights *= np.where(table.roles == "varied", _VARIED_WEIGHT, 1)
+    weights *= _emphasis(table)
     is_formula = table.families == "formula"
     for part, share in ((is_formula, _FORMULA_SHARE), (~is_formula, 1 - _FORMULA_SHARE)):
         weights[part] *= share / max(weights[part].sum(), 1e-9)
     return weights / weights.sum()
 
 
-def _within_space(slopes: Array, table: Table) -> Floats:
-    limits = np.array([(each.curve.law.lowest, each.curve.law.highest) for each in table.windows])
-    return slopes.clip(*limits.T)
-
-
-def _by_stratum(table: Table, chosen: Mask, scores: Floats, level: float) -> dict[str, float]:
+def _by_stratum(table: Table, scores: Floats) -> dict[str, float]:
     """Return a quantile of the scores in each stratum; a small stratum gets that of them all."""
-    chosen = chosen & (table.roles == "default") & (table.families != "formula")
+    chosen = table.is_fractal & (table.roles == "default") & (table.families != "formula")
+    chosen &= ~table.is_tuning
 
     def quantile(rows: Mask) -> float:
         weights = table.balanced(rows)[rows]
-        return float(np.quantile(scores[rows], level, weights=weights, method="inverted_cdf"))
+        return float(np.quantile(scores[rows], COVERAGE, weights=weights, method="inverted_cdf"))
 
     found = {"": quantile(chosen)}
     for stratum in np.unique(table.strata).tolist():

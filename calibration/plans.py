@@ -5,20 +5,21 @@ from dataclasses import dataclass, replace
 
 from calibration.sampling import ANALYSES, EXTRA_FAMILIES
 from calibration.training import Schedule
-from fractalmeasure.fitting.families import ModelKind
 from fractalmeasure.validation.population import FAMILIES
 
+SEED = 2026
 # Draws of each family, by its kind.
-_DRAWS = {"plane": 100, "look-alike": 100, "volume": 40, "coast": 100, "surface": 150}
+_DRAWS = {"plane": 90, "look-alike": 100, "volume": 40, "coast": 100, "surface": 150}
 _DRAWS_OF_OTHER_LOOK_ALIKES, _DRAWS_OF_EXTRAS, _DRAWS_OF_CASCADES = 60, 75, 50
 _DRAWS_FOR_ANALYSES = 30
 # These are drawn and trained on so many times as often. Clusters like DLA are common in real
 # images, and their box counts are further from their dimension than those of any other family.
-# Rough solids, such as cells and leaves, are commoner still.
+# Cracks, and rough solids such as cells and leaves, are commoner still.
 # Clumps, loose outlines and fractals in speckle are the look-alikes nearest to a power law.
 EMPHASIS = {
     "lattice-dla": 5,
     "bead-dla": 2,
+    "uneven-cracks": 3,
     "solid-islands": 2,
     "filled coasts": 3,
     "clumped discs": 3,
@@ -26,27 +27,11 @@ EMPHASIS = {
     "curves in speckle": 2,
     "walks in speckle": 2,
 }
-# Schedules for the networks of the slope, the error and the doubt. The last two would soon know
-# each family by heart, and so would any network that has few families to learn from.
-_DOUBT = Schedule(hidden=(16, 16), steps=1200, jitter=0.2)
-_MANY_FAMILIES = {
-    "slope": Schedule(hidden=(48, 48), steps=5000, weight_decay=0.3),
-    "error": Schedule(hidden=(32, 32), steps=2500, weight_decay=0.6),
-    "doubt": _DOUBT,
-}
-_MANY_CURVES = {
-    "slope": Schedule(hidden=(64, 64), steps=5000, weight_decay=0.4),
-    "error": Schedule(hidden=(32, 32), steps=5000, weight_decay=0.6),
-    "doubt": Schedule(hidden=(32, 32), steps=2500, jitter=0.3, weight_decay=0.3),
-}
-_FEW_FAMILIES = {
-    "slope": Schedule(hidden=(24, 24), steps=3000, jitter=0.15, weight_decay=0.3),
-    "error": Schedule(hidden=(16, 16), steps=1500, jitter=0.3, weight_decay=1),
-    "doubt": _DOUBT,
-}
-_SCHEDULES = {
-    "plane-boxes": _MANY_CURVES,
-    **dict.fromkeys(["variograms", "differential-boxes", "centred-mass"], _FEW_FAMILIES),
+# The networks for the error and the doubt are small, or they would know each family by heart.
+SCHEDULES = {
+    "slope": Schedule(hidden=(48, 48), steps=25_000, weight_decay=0.15, jitter=0.1),
+    "error": Schedule(hidden=(32, 32), steps=10_000, weight_decay=0.3, jitter=0.1),
+    "doubt": Schedule(hidden=(32, 32), steps=6000, weight_decay=0.3, jitter=0.3),
 }
 
 
@@ -68,15 +53,15 @@ class Plan:
             draws = _DRAWS.get(FAMILIES[name].kind, _DRAWS_OF_OTHER_LOOK_ALIKES)
         return math.ceil(self.effort * draws * EMPHASIS.get(name, 1))
 
-    def schedule_for(self, kind: ModelKind, network: str) -> Schedule:
-        schedule = _SCHEDULES.get(kind.name, _MANY_FAMILIES)[network]
+    def schedule_for(self, network: str) -> Schedule:
+        schedule = SCHEDULES[network]
         return replace(schedule, steps=math.ceil(self.effort * schedule.steps))
 
 
 # The final families are never drawn here, so that `validate` can test the fit on them.
 FULL = Plan(
     families=(*(name for name, each in FAMILIES.items() if each.role != "final"), *EXTRA_FAMILIES),
-    folds=6,
+    folds=5,
 )
 TINY = Plan(
     families=(
@@ -84,6 +69,7 @@ TINY = Plan(
         *("koch-islands", "midpoint-islands", "cogwheels", "smooth-archipelagos"),
         *("spectral-surfaces", "value-noise", "noisy-hills", "smoothed-noise"),
         *("Cantor line", "shuffled Cantor line", "line of dots", "line of dashes"),
+        *("chair-sieves", "honeycomb", "sawtooth-coasts"),
         *("cascade of halves", "cascade of thirds"),
     ),
     folds=2,

@@ -26,6 +26,7 @@ from fractalmeasure.morphology.bounds import bounding_box
 from fractalmeasure.morphology.specks import drop_specks
 from fractalmeasure.reporting.text.markdown import markdown_table
 from fractalmeasure.results.curve import SLOPE_RANGE
+from fractalmeasure.validation.materials import cluster, mesh, pores
 from fractalmeasure.validation.population import FAMILIES, draw
 from fractalmeasure.workflows.measure import measure_source
 from fractalmeasure.workflows.settings import Settings
@@ -33,27 +34,6 @@ from fractalmeasure.workflows.settings import Settings
 Material = Callable[[Generator], np.ndarray]
 
 RANGES = ((2, 8), (2, 16), (2, 20), (2, 32), (2, 64), (2, 128), (4, 40))
-
-
-def noise(rng: Generator, side: int, widths: tuple[float, ...], axes: int = 2) -> Floats:
-    """Return a smooth random field of unit variance, with detail at each of these widths."""
-    field = sum(
-        width**1.2 * ndimage.gaussian_filter(rng.normal(size=(side,) * axes), width, mode="wrap")
-        for width in widths
-    )
-    return np.asarray(field / np.std(field))
-
-
-def mesh(rng: Generator, side: int = 512, spacing: float = 6) -> Mask:
-    return np.abs(noise(rng, side, (spacing,))) < 1.2 / spacing
-
-
-def pores(rng: Generator, side: int = 512, level: float = 1, axes: int = 2) -> Mask:
-    return noise(rng, side, (2, 4, 8), axes) > level
-
-
-def cluster(rng: Generator, stickiness: float = 1) -> Mask:
-    return generators.dla(4000, stickiness=stickiness, rng=rng).mask
 
 
 def shores(rng: Generator, hurst: float) -> Mask:

@@ -8,9 +8,9 @@ import pandas as pd
 from calibration.learning import LeftOut
 from calibration.tables import Table
 from fractalmeasure.aliases import Mask
-from fractalmeasure.fitting.families import ModelKind, kind_of
 from fractalmeasure.fitting.model import Model, Prediction
 from fractalmeasure.fitting.scaling import conclude
+from fractalmeasure.fitting.verdicts import SMALLEST_OBJECT
 
 # Of the look-alikes from families left out, this share may be called fractal.
 FALSE_PASSES = 0.01
@@ -18,15 +18,13 @@ FALSE_PASSES = 0.01
 _THRESHOLD_RANGE = (-3, 0)
 
 
-def thresholds_for(
-    kind: ModelKind, table: Table, model: Model, left_out: LeftOut
-) -> dict[str, float]:
+def thresholds_for(table: Table, model: Model, left_out: LeftOut) -> dict[str, float]:
     """Return for each stratum the log odds above which a curve must not pass as a power law.
 
     The model is one whose own thresholds are still at even odds.
     """
     chosen = ~table.is_fractal & (table.roles == "default") & (table.families != "formula")
-    fits = left_out_fits(kind, table, model, left_out, chosen)
+    fits = left_out_fits(table, model, left_out, chosen & ~table.is_tuning)
     if fits.empty:
         return dict.fromkeys(model.thresholds, 0.0)
     fits["odds"] = np.where(_called_fractal(fits), fits.log_odds, np.inf)
@@ -40,14 +38,12 @@ def thresholds_for(
 
 
 def left_out_fits(
-    kind: ModelKind, table: Table, model: Model, left_out: LeftOut, chosen: Mask | bool = True
+    table: Table, model: Model, left_out: LeftOut, chosen: Mask | bool = True
 ) -> pd.DataFrame:
     """Return a row for each drawn sample, as `measure` would report it with default options."""
     rows: list[dict[str, Any]] = []
     for row in np.flatnonzero(chosen & (table.roles != "varied") & (table.families != "formula")):
         window, observation = table.windows[row], table.observations[row]
-        if kind_of(window.curve.law) != kind:
-            continue
         prediction = Prediction(
             slope=float(left_out.slopes[row]),
             half_width=float(left_out.half_widths[row]),
@@ -56,16 +52,18 @@ def left_out_fits(
         )
         fit = conclude(window, prediction, "corrected", window.heights)
         if table.roles[row] == "twin":
-            rows[-1]["twin"] = fit.dimension
+            rows[-1] |= {"twin": fit.dimension, "flips": fit.verdict != rows[-1]["verdict"]}
             continue
         rows.append(
             {
+                "set": "tuning" if table.is_tuning[row] else "training",
                 "stratum": table.strata[row],
                 "family": observation.family,
                 "style": observation.style,
                 "extent": window.extent,
                 "truth": table.truth[row],
                 "twin": np.nan,
+                "flips": np.nan,
                 "log_odds": prediction.log_odds,
                 **{name: getattr(fit, name) for name in _REPORTED},
             }
@@ -79,8 +77,8 @@ _REPORTED = ("dimension", "ci_low", "ci_high", "plain_dimension", "verdict", "ex
 def score_table(fits: pd.DataFrame) -> pd.DataFrame:
     """Return the figures of each stratum, as family "all" and then for each family in it."""
     rows = [
-        {"stratum": stratum, "family": family, **figures(some)}
-        for stratum, every in fits.groupby("stratum")
+        {"set": role, "stratum": stratum, "family": family, **figures(some)}
+        for (role, stratum), every in fits.groupby(["set", "stratum"])
         for family, some in [("all", every), *every.groupby("family")]
     ]
     return pd.DataFrame(rows)
@@ -92,7 +90,7 @@ def figures(fits: pd.DataFrame) -> pd.Series:
     Errors and intervals are those of the fractals that got a dimension.
     """
     half_width = (fits.ci_high - fits.ci_low) / 2
-    known, judged = fits.truth.notna(), fits.extent >= 150
+    known, judged = fits.truth.notna(), fits.extent >= SMALLEST_OBJECT
     given = known & fits.dimension.notna()
     holds = fits.truth.between(fits.ci_low, fits.ci_high)
     claimed = fits.verdict == "power-law"
@@ -109,6 +107,7 @@ def figures(fits: pd.DataFrame) -> pd.Series:
             "power-law": claimed[known & judged].mean(),
             "confident misses": (claimed & ~holds)[known].mean(),
             "look-alikes called fractal": _called_fractal(fits)[~known & judged].mean(),
+            "verdict changed by a ragged edge": fits.flips.astype(float).mean(),
             "moved by a ragged edge": moved[fits.twin.notna()].mean(),
         }
     )

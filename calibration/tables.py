@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
@@ -12,13 +13,14 @@ from calibration.sampling import Observation
 from calibration.sources import log_uniform
 from fractalmeasure.aliases import Floats, Mask
 from fractalmeasure.errors import ImageError
-from fractalmeasure.fitting.families import ModelKind, stratum_of
+from fractalmeasure.fitting.families import stratum_of
 from fractalmeasure.fitting.local_slopes import local_slopes
 from fractalmeasure.fitting.model import summarise
 from fractalmeasure.fitting.network import Array
 from fractalmeasure.fitting.options import FitOptions
 from fractalmeasure.fitting.window import Window, window_of
 from fractalmeasure.results.curve import ScalingCurve
+from fractalmeasure.validation.population import FAMILIES
 
 # The share of curves that are also seen through another window, at fewer sizes, or bare.
 _VARIED_SHARE = 0.6
@@ -44,6 +46,19 @@ class Table:
     slopes: Array
     log_likelihoods: Array
     bias_units: Array
+    # What each column of `predictors` describes.
+    groups: NDArray[np.str_]
+
+    @cached_property
+    def is_tuning(self) -> Mask:
+        tuning = [name for name, family in FAMILIES.items() if family.role == "tuning"]
+        return np.isin(self.families, tuning)
+
+    def errors_of(self, slopes: Array) -> Floats:
+        """Return the absolute errors of estimates, once they are cut to the space's range."""
+        laws = [window.curve.law for window in self.windows]
+        limits = np.array([(law.lowest, law.highest) for law in laws])
+        return np.abs(slopes.clip(*limits.T) - self.truth)
 
     @property
     def is_fractal(self) -> Mask:
@@ -55,7 +70,7 @@ class Table:
         return np.array([1 / counts.get(name, 1) for name in self.families.tolist()]) * chosen
 
 
-def tabulate(kind: ModelKind, observations: list[Observation], rng: Generator) -> Table:
+def tabulate(observations: list[Observation], rng: Generator) -> Table:
     rows = []
     for observation in observations:
         for role, curve, options in _views(observation, rng):
@@ -66,8 +81,9 @@ def tabulate(kind: ModelKind, observations: list[Observation], rng: Generator) -
                     break
                 continue
             if role != "varied" or observation.dimension is not None or _shows_change(window):
-                summary = summarise(window, kind)
-                arrays = summary.predictors, summary.slopes, summary.log_likelihoods
+                summary = summarise(window)
+                predictors = np.concatenate([*summary.predictors.values()])
+                arrays = predictors, summary.slopes, summary.log_likelihoods
                 singles = [array.astype(np.float32) for array in arrays]
                 rows.append((observation, window, role, summary.bias_unit, *singles))
     kept, windows, roles, bias_units, predictors, slopes, likelihoods = zip(*rows, strict=True)
@@ -83,6 +99,7 @@ def tabulate(kind: ModelKind, observations: list[Observation], rng: Generator) -
         slopes=np.array(slopes),
         log_likelihoods=np.array(likelihoods),
         bias_units=np.array(bias_units, dtype=np.float32),
+        groups=np.array([name for name, group in summary.predictors.items() for _ in group]),
     )
 
 
@@ -114,7 +131,7 @@ def _views(
     if change > 3:
         first = rng.integers(2)
         curve = replace(curve, sizes=curve.sizes[first:], values=curve.values[first:])
-        curve = replace(curve, covariates=None, lone_share=0.0)
+        curve = replace(curve, covariates=None)
     if ends.get("min_size", 0) < ends.get("max_size", np.inf):
         options = FitOptions(min_size=ends.get("min_size"), max_size=ends.get("max_size"))
         yield "varied", curve, options

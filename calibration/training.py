@@ -1,4 +1,4 @@
-"""Fit a committee of networks, with JAX's derivatives and Optax's AdamW."""
+"""Fit several networks at once, with JAX's derivatives and Optax's AdamW."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -60,7 +60,9 @@ def train(
 
         def step(state: Any, batch: Any) -> tuple[Any, None]:
             layers, moments = state
-            changes, moments = optimiser.update(jax.grad(mean_loss)(layers, *batch), moments, layers)
+            changes, moments = optimiser.update(
+                jax.grad(mean_loss)(layers, *batch), moments, layers
+            )
             return (optax.apply_updates(layers, changes), moments), None
 
         return jax.lax.scan(step, (layers, optimiser.init(layers)), (batches, starts))[0][0]

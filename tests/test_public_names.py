@@ -15,7 +15,7 @@ from fractalmeasure.cli.main import main
 from fractalmeasure.results.estimate import COLUMNS
 
 RECORD = Path(__file__).with_name("public_names.txt")
-INTERNAL = ("evidence", "cause", "failed", "law", "lone_share", "solidity")
+INTERNAL = ("evidence", "cause", "failed", "law", "solidity", "fit_limit", "field_weight")
 # No caller ever named ``**options``, whose keywords are now spelled out.
 VARIABLE_KEYWORDS = "options"
 

@@ -10,7 +10,7 @@ from fractalmeasure.aliases import Floats
 from fractalmeasure.fitting.candidates import Candidates, factor_levels, fit_candidates
 from fractalmeasure.fitting.families import ModelKind, kind_of, stratum_of
 from fractalmeasure.fitting.local_slopes import local_slopes
-from fractalmeasure.fitting.network import Array, Layers, outputs_of
+from fractalmeasure.fitting.network import Array, Layers, outputs_of, softmax
 from fractalmeasure.fitting.predictors import predictors_of
 from fractalmeasure.fitting.window import Window
 
@@ -25,10 +25,7 @@ _HEAVY_TAIL = 4
 # The bias correction is in this unit, and fades out as the local slopes come to vary by less
 # than `_STRAIGHT`. So an exact power law gets none.
 _BIAS_UNIT, _STRAIGHT = 0.05, 0.015
-_ERROR_UNIT = 0.03
-SMALLEST_ERROR = 0.001
-# Smaller weights change nothing, and arithmetic on them is slow.
-_LEAST_LOGIT = -25
+_ERROR_UNIT, _SMALLEST_ERROR = 0.03, 0.001
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -37,10 +34,11 @@ class Summary:
 
     kind: ModelKind
     candidates: Candidates
-    predictors: Floats
+    # By what they describe.
+    predictors: dict[str, Floats]
     # For each column of `factor_levels`, with the scatter averaged out.
-    slopes: Array
-    log_likelihoods: Array
+    slopes: Floats
+    log_likelihoods: Floats
     bias_unit: float
 
 
@@ -49,14 +47,14 @@ class Prediction:
     slope: float
     # How far the 95% interval reaches on each side of the slope.
     half_width: float
-    # The log odds that the object is a look-alike, and the most that a power law may have.
+    # The log odds that the object is not fractal, and the most that a power law may have.
     log_odds: float
     threshold: float
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Model:
-    """Three committees of networks, each member trained without some of the families."""
+    """Three networks, and what standardises their predictors."""
 
     means: Array
     deviations: Array
@@ -70,7 +68,7 @@ class Model:
 
     def save(self, path: Path) -> None:
         arrays = {
-            f"{name}_{depth}": layer.astype(np.float16)
+            f"{name}_{depth}": layer
             for name in NETWORKS
             for depth, layer in enumerate(getattr(self, name))
         }
@@ -109,12 +107,11 @@ def shipped_model(name: str) -> Model:
     return Model.load(WEIGHTS / f"{name}.npz")
 
 
-def summarise(window: Window, kind: ModelKind | None = None) -> Summary:
+def summarise(window: Window) -> Summary:
     law = window.curve.law
-    kind = kind or kind_of(law)
+    kind = kind_of(law)
     local = local_slopes(window.logs, window.heights)
     candidates = fit_candidates(window, kind.with_strokes)
-    predictors = predictors_of(window, local, candidates)
     likelihoods = (1 + candidates.deficits / _HEAVY_TAIL) ** -_HEAVY_TAIL
     marginal = likelihoods.sum(axis=1)
     slopes = (likelihoods * candidates.slopes).sum(axis=1) / marginal
@@ -124,7 +121,7 @@ def summarise(window: Window, kind: ModelKind | None = None) -> Summary:
     return Summary(
         kind=kind,
         candidates=candidates,
-        predictors=np.append(predictors, kind.indicators(law)),
+        predictors=predictors_of(window, local, candidates) | {"method": kind.indicators(law)},
         slopes=np.append(slopes, solid),
         log_likelihoods=np.append(np.log(marginal), 0),
         bias_unit=_BIAS_UNIT * float(np.tanh(local.slopes.std() / _STRAIGHT)),
@@ -132,22 +129,23 @@ def summarise(window: Window, kind: ModelKind | None = None) -> Summary:
 
 
 def predict(window: Window, summary: Summary, model: Model) -> Prediction:
-    """Average over the members of each committee."""
-    scores = standardised(summary.predictors[None], model.means, model.deviations)
-    outputs = outputs_of(model.slope, scores)[:, 0]
-    weights = candidate_weights(outputs, summary.log_likelihoods, summary.kind.with_strokes)
-    means, spreads = posterior(weights, summary.slopes)
-    slope = float((means + summary.bias_unit * outputs[:, -1]).mean())
-
-    with_slope = with_correction(scores, np.array([slope - window.plain]), spreads.mean()[None])
-    error = float(typical_errors(outputs_of(model.error, with_slope).mean(axis=0))[0])
+    predictors = np.concatenate([*summary.predictors.values()])
+    scores = standardised(predictors[None], model.means, model.deviations)
+    slope, spread = corrected_slopes(
+        outputs_of(model.slope, scores),
+        summary.slopes,
+        summary.log_likelihoods,
+        summary.bias_unit,
+        summary.kind.with_strokes,
+    )
+    with_slope = with_correction(scores, slope - window.plain, spread)
     stratum = stratum_of(window.curve.law)
     stratum = stratum if stratum in model.inflation else ""
-    log_odds = float(outputs_of(model.doubt, scores).mean())
     return Prediction(
-        slope=slope,
-        half_width=model.inflation[stratum] * error,
-        log_odds=log_odds,
+        slope=slope.item(),
+        half_width=model.inflation[stratum]
+        * typical_errors(outputs_of(model.error, with_slope)).item(),
+        log_odds=outputs_of(model.doubt, scores).item(),
         threshold=model.thresholds[stratum],
     )
 
@@ -156,34 +154,27 @@ def standardised(predictors: Array, means: Array, deviations: Array) -> Array:
     return np.clip((predictors - means) / deviations, -_FURTHEST_SCORE, _FURTHEST_SCORE)
 
 
-def candidate_weights(outputs: Array, log_likelihoods: Array, with_strokes: bool) -> Array:
-    """Return the posterior over the candidates, for each row of the slope network's outputs.
+def corrected_slopes(
+    outputs: Array, slopes: Array, log_likelihoods: Array, bias_units: Array, with_strokes: bool
+) -> tuple[Array, Array]:
+    """Return the estimate, and the variance of the candidates' slopes, for each row of outputs.
 
     A row holds the log prior of each level of each factor, the log of the power to which the
     likelihood is raised, and last the bias correction.
     """
-    logits = outputs[:, :-2] @ factor_levels(with_strokes)
-    logits += np.exp(outputs[:, -2:-1]) * log_likelihoods
-    logits -= logits.max(axis=1, keepdims=True)
-    weights = np.exp(np.maximum(logits, _LEAST_LOGIT, out=logits), out=logits)
-    weights /= weights.sum(axis=1, keepdims=True)
-    return weights
+    power = outputs.__array_namespace__().exp(outputs[..., -2:-1])
+    weights = softmax(outputs[..., :-2] @ factor_levels(with_strokes) + power * log_likelihoods)
+    means = (weights * slopes).sum(axis=-1)
+    variances = (weights * (slopes - means[..., None]) ** 2).sum(axis=-1)
+    return means + bias_units * outputs[..., -1], variances
 
 
-def posterior(weights: Array, slopes: Array) -> tuple[Array, Array]:
-    """Return the weighted mean and standard deviation of the slopes, for each row of weights."""
-    means = (weights * slopes).sum(axis=1)
-    return means, np.sqrt((weights * (slopes - means[:, None]) ** 2).sum(axis=1))
-
-
-def with_correction(scores: Array, corrections: Array, spreads: Array) -> Array:
+def with_correction(scores: Array, corrections: Array, variances: Array) -> Array:
     """Return the error network's predictors: the others, the correction and its uncertainty."""
-    sizes = np.log(np.column_stack([np.abs(corrections), spreads]) / _ERROR_UNIT + 0.1)
-    return np.column_stack([scores, np.arcsinh(corrections / _ERROR_UNIT), sizes]).astype(
-        scores.dtype
-    )
+    sizes = np.log(np.column_stack([np.abs(corrections), variances**0.5]) / _ERROR_UNIT + 0.1)
+    return np.column_stack([scores, np.arcsinh(corrections / _ERROR_UNIT), sizes])
 
 
 def typical_errors(outputs: Array) -> Array:
     """Return the mean absolute error that each row of the error network's outputs stands for."""
-    return SMALLEST_ERROR + _ERROR_UNIT * np.exp(outputs[:, 0])
+    return _SMALLEST_ERROR + _ERROR_UNIT * outputs.__array_namespace__().exp(outputs[..., 0])

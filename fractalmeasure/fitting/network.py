@@ -1,4 +1,4 @@
-"""A committee of small neural networks, evaluated all at once.
+"""A small neural network.
 
 The training runs these very functions on its own kind of array, so they name no array library.
 """
@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 Array: TypeAlias = Any
-# A matrix for each layer, whose last row holds the biases. A leading axis runs over the members.
+# A matrix for each layer, whose last row holds the biases. A leading axis may run over networks.
 Layers: TypeAlias = Sequence[Array]
 
 
 def outputs_of(layers: Layers, predictors: Array) -> Array:
-    """Return each member's outputs for each row. The hidden units are smooth and bounded."""
+    """Return the outputs for each row. The hidden units are smooth and bounded."""
     values, xp = predictors, predictors.__array_namespace__()
     for depth, layer in enumerate(layers):
         values = (xp.tanh(values) if depth else values) @ layer[..., :-1, :] + layer[..., -1:, :]

@@ -8,6 +8,7 @@ from fractalmeasure.aliases import Floats
 from fractalmeasure.fitting.candidates import Candidates
 from fractalmeasure.fitting.local_slopes import LocalSlopes
 from fractalmeasure.fitting.window import Window
+from fractalmeasure.results.curve import MASS_SIZES
 
 # Local slopes are read between these sizes in pixels, and between these shares of the extent.
 _FINE_KNOTS = np.log([1, 2, 3, 4, 6, 8, 12, 17, 24, 34, 48, 68])
@@ -19,32 +20,35 @@ _ROUGHNESS_FLOOR = 1e-3
 # Smaller shares of an object's pixels count as none, so that a ragged edge changes nothing.
 _LEAST_SHARE = 0.01
 _ONE_PIXEL = math.log(1.35)
-_SHAPE_PREDICTORS = 17
+_SHAPE_PREDICTORS = 16
 # Sizes past this many pixels have forgotten the pixel grid.
 _SETTLED = math.log(6)
+# A default window ends up to this far below the largest of the boxes that weigh the mass.
+_BEYOND = math.log(2.4)
 
 
-def predictors_of(window: Window, local: LocalSlopes, candidates: Candidates) -> Floats:
+def predictors_of(window: Window, local: LocalSlopes, candidates: Candidates) -> dict[str, Floats]:
+    """Return the predictors by what they describe. The first of all is the slope itself."""
     # The square root of the likelihood lets more than the best few candidates count.
     weights = np.exp(-candidates.deficits / 2)
     weights /= weights.sum()
     slope = float(np.vdot(weights, candidates.slopes))
     spread = math.sqrt(np.vdot(weights, (candidates.slopes - slope) ** 2 + candidates.variances))
     levels = [np.einsum(f"abcd->{factor}", weights) for factor in "abcd"]
-    space = window.curve.law.highest
-    return np.concatenate(
-        [
-            [min(space - slope, 3) if math.isfinite(space) else 0],
-            [math.log(spread + _ROUGHNESS_FLOOR), math.log(candidates.misfit + 0.1)],
-            [math.log(window.extent), window.logs[0], window.logs[-1] - math.log(window.extent)],
-            [window.logs[-1] - window.logs[0], np.ptp(window.logs) / (len(window.logs) - 1)],
-            np.arcsinh(_departures(window, local, slope) / _SLOPE_UNIT),
-            _roughness(window, local, slope),
-            *levels,
-            _shape(window),
-            [window.curve.field_weight],
-        ]
-    )
+    space, logs, extent = window.curve.law.highest, window.logs, math.log(window.extent)
+    groups = {
+        "slope": [min(space - slope, 3) if math.isfinite(space) else 0],
+        "sizes": [extent, logs[0], logs[-1] - extent, np.ptp(logs), np.diff(logs).mean()],
+        "edge": [window.curve.field_weight],
+        "local slopes": np.arcsinh(_departures(window, local, slope) / _SLOPE_UNIT),
+        "ripple": _roughness(window, local, slope),
+        "best candidates": np.concatenate(
+            [np.log([spread + _ROUGHNESS_FLOOR, candidates.misfit + 0.1]), *levels]
+        ),
+        "thickness": _shape(window),
+        "mass": _mass(window, slope),
+    }
+    return {name: np.asarray(group, dtype=float) for name, group in groups.items()}
 
 
 def _departures(window: Window, local: LocalSlopes, slope: float) -> Floats:
@@ -88,5 +92,16 @@ def _shape(window: Window) -> Floats:
     rise = window.seen_heights[-1] - window.seen_heights[0] - axes * np.ptp(window.seen_logs)
     cover = (fill - rise) * (window.seen_logs[0] < _ONE_PIXEL)
     margins = np.sqrt(curve.covariates.margins)
-    lone = math.sqrt(curve.lone_share + _LEAST_SHARE)
-    return np.array([1, *interior, *interior_logs, lone, cover, margins[0], margins.mean()])
+    return np.array([1, *interior, *interior_logs, cover, margins[0], margins.mean()])
+
+
+def _mass(window: Window, slope: float) -> Floats:
+    """Return how the moments of the mass scale, as far as the window reaches over their sizes."""
+    if window.curve.covariates is None:
+        return np.zeros(4 * (len(MASS_SIZES) - 1))
+    logs = np.log(window.extent * np.array(MASS_SIZES))
+    *entropies, grain = np.transpose(window.curve.covariates.moments)
+    light, heavy, heaviest = -np.diff(entropies) / np.diff(logs)
+    falls = np.arcsinh(np.array([light - slope, heavy - light, heaviest - heavy]) / _SLOPE_UNIT)
+    reached = np.diff(logs.clip(window.logs[0], window.logs[-1] + _BEYOND)) / np.diff(logs)
+    return (np.vstack([falls, (grain[1:] + grain[:-1] - 1) / 2]) * reached).ravel()

@@ -6,13 +6,12 @@ The limits here are definitions, which a reader can check on the plot. None is c
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from fractalmeasure.fitting.families import kind_of
 from fractalmeasure.fitting.local_slopes import Crossover, LocalSlopes, Plateau
 from fractalmeasure.fitting.window import Window
 from fractalmeasure.results.fit import Verdict
 from fractalmeasure.results.notice import Notice
 
-_SMALLEST_OBJECT = 150  # pixels
+SMALLEST_OBJECT = 150  # pixels
 _DECADE = 10
 # The local slope must stay level while the size that it is taken at grows by this factor.
 _LEAST_STEADINESS = 2
@@ -20,8 +19,9 @@ _LEAST_STEADINESS = 2
 _LEAST_STEADINESS_IN_A_SLIDE = 3.5
 # How far beyond the limits of the space an estimate may lie, and how near 0 is that of specks.
 _OUT_OF_RANGE = 0.15
-_VISIBLE_CHANGE, _STEEP_RISE = 0.1, 0.4
-_MOST_LONE = 0.1  # of the pixels
+_VISIBLE_CHANGE = 0.1
+# Past this half-width the data say too little to call anything a power law.
+_WIDEST_CLAIM = 0.3
 # An estimate this far from its plateau, or from every local slope, is said to be so.
 _VISIBLE_GAP = 0.05
 
@@ -55,15 +55,6 @@ class Findings:
         return self.plateau if self.plateau.steadiness >= least else None
 
     @property
-    def is_sample_of_dots(self) -> bool:
-        """Whether the slope climbs as boxes bridge lone dots, which it does whatever they sample.
-
-        A smooth cloud then gives the very curve of a branching cluster, which has no lone pixels.
-        """
-        rise = self.crossover.above - self.crossover.below
-        return self.window.curve.lone_share > _MOST_LONE and rise > _STEEP_RISE
-
-    @property
     def is_solid(self) -> bool:
         curve = self.window.curve
         return curve.solidity == 1 and self.dimension > curve.law.highest - _VISIBLE_GAP
@@ -94,19 +85,19 @@ def judge(findings: Findings) -> Judgement:
     if dimension < _OUT_OF_RANGE:
         reason = f"the slope stays near {abs(dimension):.1f}, as it does for a few separate points"
         return Judgement(Verdict.NO_POWER_LAW, reason)
-    if changes and (findings.is_suspect or findings.is_sample_of_dots):
+    if changes and findings.is_suspect:
         reason = f"{change}, which may be a crossover"
         return Judgement(Verdict.SHORT_RANGE, reason, crosses_over=True)
     if not (plateau := findings.visible_plateau):
         return Judgement(Verdict.SHORT_RANGE, _describe_slide(findings))
-    if findings.half_width > kind_of(law).widest_claim:
+    if findings.half_width > _WIDEST_CLAIM:
         return Judgement(Verdict.SHORT_RANGE, "the sizes in this image leave the dimension open")
     return Judgement(Verdict.POWER_LAW, _describe_power_law(findings, plateau))
 
 
 def shortage(window: Window) -> str:
     """Say why there are too few scales for a verdict, or nothing if there are enough."""
-    if window.extent < _SMALLEST_OBJECT:
+    if window.extent < SMALLEST_OBJECT:
         return f"the object is only {window.extent:.0f} px across"
     if window.ratio < _DECADE:
         return f"the sizes span only a factor of {window.ratio:.2g}"

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 # The default sizes of `slope`, in grains. `python -m calibration.samples` compares other ranges.
 SLOPE_RANGE = (2, 20)
+# The sides of the boxes in which the mass is weighed, as shares of the extent.
+MASS_SIZES = (1 / 64, 1 / 32, 1 / 16, 1 / 8, 1 / 4)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,10 +44,13 @@ class Covariates:
     margins
         Its density along each side of its bounding box, relative to that in the whole box, in
         increasing order. They are large where a frame has cut it off.
+    moments
+        How its mass is shared among gliding boxes, with a row for each of `MASS_SIZES`.
     """
 
     interior: tuple[float, ...]
     margins: tuple[float, ...]
+    moments: tuple[tuple[float, ...], ...]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -71,8 +76,6 @@ class ScalingCurve:
         beyond it, so that its `slope` has the same sizes as any other's.
     object_pixels
         How many pixels the object has, where the estimator counted them.
-    lone_share
-        The share of them that touch no other, where it is not small.
     solidity
         From 0 to 1: how surely the object is solid.
     field_weight
@@ -103,7 +106,6 @@ class ScalingCurve:
     grain: float = 1.0
     fit_limit: float = math.inf
     object_pixels: int | None = None
-    lone_share: float = 0.0
     solidity: float = 0.0
     field_weight: float = 0.0
     covariates: Covariates | None = None

@@ -130,8 +130,14 @@ class StoredObject(PackedObject):
     def eroded_areas(self, boxes: Integers) -> Floats:
         return self._sum(lambda part: part.eroded_areas(boxes), boxes[-1])
 
-    def lone_share(self) -> float:
-        return float(self._sum(PackedMask.lone_pixels, np.array([3, 3]))) / self.area
+    def cell_areas(self, cuts: Sequence[Integers]) -> Integers:
+        def count(window: Window) -> Integers | int:
+            part = PackedMask.within(self._inside.read(window), ())
+            corner = grid.corner_of(grid.moved(window, grid.corner_of(self.box)))
+            own = [at - start for at, start in zip(cuts, corner, strict=True)]
+            return 0 if part is None else part.cell_areas(own)
+
+        return np.asarray(sum(areas for _, areas in self._inside.each(count)))
 
     def sampled(self, indices: Sequence[Integers]) -> Mask:
         def pick(window: Window) -> tuple[Window, Mask]:

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+# A method that just meets a claim passes its check in this share of runs, however few the images.
+CONFIDENCE = 0.99
+
 
 @dataclass(frozen=True, kw_only=True)
 class Check:
@@ -13,12 +16,13 @@ class Check:
     quantity: str
     true: float
     measured: float
+    # The error that the manual allows in the long run, where `tolerance` adds a margin for chance.
+    claim: float | None = None
     tolerance: float | None
-
-    @property
-    def error(self) -> float:
-        return self.measured - self.true
+    # Then any value above `true` passes.
+    is_least: bool = False
 
     @property
     def passed(self) -> bool:
-        return self.tolerance is None or abs(self.error) <= self.tolerance
+        error = self.true - self.measured if self.is_least else abs(self.measured - self.true)
+        return self.tolerance is None or error <= self.tolerance

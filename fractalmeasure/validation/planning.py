@@ -4,16 +4,14 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 from numbers import Integral
 
-import numpy as np
-
 from fractalmeasure.errors import OptionError
 from fractalmeasure.machine import require_memory
 from fractalmeasure.validation.population import FAMILIES, Family
 from fractalmeasure.validation.trials import Trial, methods_that_apply
 from fractalmeasure.workflows.settings import Settings
 
-# Most images go to the families left out, which are fewer and say more.
-_RUNS_OF_FAMILIAR, _RUNS_OF_LEFT_OUT = 4, 16
+# In each family. Plane sets come in up to ten styles.
+_RUNS, _QUICK_RUNS = 30, 3
 _SMALLEST_SIZE = 64
 _BYTES_PER_PIXEL = 150
 
@@ -27,7 +25,7 @@ def plan_trials(
     runs: int | None,
     seed: int,
 ) -> list[Trial]:
-    """Return the trials of the families or groups in `names`, or of all if it is empty."""
+    """Return the trials of the families or groups in `names`, or else of the final families."""
     for flag, value, least in (
         ("size", size, _SMALLEST_SIZE),
         ("runs", runs, 1),
@@ -37,23 +35,19 @@ def plan_trials(
             raise OptionError(f"--{flag} must be a whole number of at least {least}, not {value!r}")
     if size:
         require_memory(_BYTES_PER_PIXEL * size**2, f"an image of {size} px", "lower --size")
-    families = _named(names) if names else _sampled(seed) if quick else list(FAMILIES.values())
+    families = (
+        _named(names) if names else [each for each in FAMILIES.values() if each.role == "final"]
+    )
     trials = [
         Trial(family=family.name, number=number, size=size, seed=seed)
-        for family in sorted(families, key=lambda family: not family.held_out)
+        for family in sorted(families, key=lambda family: family.role != "final")
         if methods_that_apply(family, settings)
-        for number in range(runs or _usual_runs(family, quick))
+        for number in range(runs or (_QUICK_RUNS if quick else _RUNS))
     ]
     if not trials:
         methods = " or ".join(settings.methods)
         raise OptionError(f"{methods} cannot measure {', '.join(names)}; leave out --method")
     return trials
-
-
-def _usual_runs(family: Family, quick: bool) -> int:
-    if quick:
-        return 1
-    return _RUNS_OF_LEFT_OUT if family.held_out else _RUNS_OF_FAMILIAR
 
 
 def _labels(family: Family) -> set[str]:
@@ -72,12 +66,11 @@ def _named(names: Sequence[str]) -> list[Family]:
             raise OptionError(f"--family {name!r} is no family or group; the nearest are {nearest}")
     wanted = {*map(_plain, names)}
     groups = wanted - FAMILIES.keys()  # a few groups share the name of one of their families
-    return [each for each in FAMILIES.values() if each.name in wanted or groups & _labels(each)]
-
-
-def _sampled(seed: int) -> list[Family]:
-    """Return every family left out, and one familiar family of each group."""
-    families = list(FAMILIES.values())
-    shuffled = (families[index] for index in np.random.default_rng(seed).permutation(len(families)))
-    chosen = {family.group: family for family in shuffled if not family.held_out}
-    return [family for family in families if family.held_out or chosen[family.group] is family]
+    # A whole setting stands for its final families, as no name at all does.
+    return [
+        each
+        for each in FAMILIES.values()
+        if each.name in wanted
+        or _plain(each.group) in groups
+        or (each.setting in groups and each.role == "final")
+    ]

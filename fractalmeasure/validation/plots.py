@@ -62,7 +62,7 @@ def plot_coverage(known: pd.DataFrame) -> Figure:
 
 
 def _by_method(known: pd.DataFrame, panel: Callable[..., None]) -> Figure:
-    """Draw a panel for each setting and method, with the families left out on top."""
+    """Draw a panel for each setting and method, with the final families on top."""
     panels = list(by_method(known))
     columns = min(len(panels), _PANELS_ACROSS)
     lines = -(-len(panels) // columns)
@@ -80,10 +80,10 @@ def _by_method(known: pd.DataFrame, panel: Callable[..., None]) -> Figure:
 
 
 def _by_family(known: pd.DataFrame, panel: Callable[..., None]) -> Figure:
-    """Draw a line for each family left out, and beside them one for each familiar group."""
+    """Draw a line for each family, with the final and the familiar ones side by side."""
     known = first_method(known)
     sides = {
-        left_out: rows.groupby("family" if left_out else "group", sort=False)
+        left_out: rows.groupby("family", sort=False)
         for left_out in STANDINGS
         if len(rows := known[known.left_out == left_out])
     }
@@ -94,7 +94,7 @@ def _by_family(known: pd.DataFrame, panel: Callable[..., None]) -> Figure:
         panel(_tidy(axes), rows, _style(left_out))
         axes.set_yticks(range(len(rows)), rows.size().index, fontsize=9)
         axes.set_ylim(len(rows) - 0.5, -0.5)
-        axes.set_title("families left out" if left_out else "groups of familiar families")
+        axes.set_title(f"{STANDINGS[left_out]} families")
         for band in range(0, len(rows), 2):
             axes.axhspan(band - 0.5, band + 0.5, color="0.95", zorder=-1)
     return figure

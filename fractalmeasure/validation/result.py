@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _PRINTED = (
-    *("Objects", "Method", "Images", "Mean error", "Plain fit", "Intervals hold"),
+    *("Objects", "Method", "Images", "Mean error", "Bias", "Plain fit", "Intervals hold"),
     *("Half-width", "Power law", "Fooled by"),
 )
 
@@ -21,9 +21,10 @@ class Validation:
     ----------
     results : DataFrame
         One row for each image and method, with `true_dimension` beside `dimension`. `left_out`
-        is true for the families that took no part in calibrating the fit.
+        is true for the final families, which took no part in making the fit. `imagej` and
+        `script` hold what other ways of counting boxes give.
     checks : DataFrame
-        One row for each tolerance, with `passed`.
+        One row for each check, with `passed`.
     """
 
     results: "pd.DataFrame"
@@ -31,7 +32,7 @@ class Validation:
 
     @property
     def passed(self) -> bool:
-        """Whether every tolerance was met."""
+        """Whether every check passed."""
         return bool(self.checks["passed"].all())
 
     def to_dict(self) -> dict[str, Any]:
@@ -66,13 +67,12 @@ class Validation:
 
         lines = []
         for left_out, heading in HEADINGS.items():
-            if rows := method_rows(self.results, left_out=left_out):
+            if rows := method_rows(self.results[self.results.left_out == left_out]):
                 cells = [[row[name] for name in _PRINTED] for row in rows]
                 lines += [heading, *aligned([_PRINTED, *cells]), ""]
         lines.append(outcome(self.checks))
         lines += [
-            "  {Method}, {Reference}: {Quantity} is {Measured}, "
-            "not within {Tolerance} of {True}".format_map(miss)
+            "  {Method}, {Reference}: {Quantity} is {Measured}; allowed {Allowed}".format_map(miss)
             for miss in check_rows(self.checks[~self.checks.passed])
         ]
         return "\n".join(lines)

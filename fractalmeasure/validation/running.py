@@ -1,8 +1,8 @@
 """Generate, measure, judge and report."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from numbers import Integral
 from pathlib import Path
@@ -12,19 +12,24 @@ import numpy as np
 import pandas as pd
 
 from fractalmeasure.aliases import FilePath, Progress, SeedLike
+from fractalmeasure.estimators.methods import METHODS
 from fractalmeasure.execution.running import run_tasks
 from fractalmeasure.options.definition import refuse_unknown
 from fractalmeasure.options.signatures import spelled_out
 from fractalmeasure.validation import analyses
+from fractalmeasure.validation.claims import judge
 from fractalmeasure.validation.planning import plan_trials
 from fractalmeasure.validation.report import check_folder, write_validation
 from fractalmeasure.validation.result import Validation
-from fractalmeasure.validation.tolerances import judge
-from fractalmeasure.validation.trials import Trial, run_trial
-from fractalmeasure.workflows.options import MEASURE_GROUPS, CountKeywords
+from fractalmeasure.validation.statistics import PEERS
+from fractalmeasure.validation.studies import STUDIES, run_study
+from fractalmeasure.validation.trials import run_trial
+from fractalmeasure.workflows.options import MEASURE_GROUPS, ValidateKeywords
 from fractalmeasure.workflows.settings import Settings
 
 __all__ = ["Validation", "validate"]
+
+_NUMBERS = ("true_dimension", "slope", "dimension", "ci_low", "ci_high", "plain_dimension", *PEERS)
 
 
 @spelled_out(*MEASURE_GROUPS)
@@ -40,20 +45,20 @@ def validate(
     jobs: int | None = None,
     overwrite: bool = False,
     progress: Progress | None = None,
-    **options: Unpack[CountKeywords],
+    **options: Unpack[ValidateKeywords],
 ) -> Validation:
-    """Measure generated sets of known dimension, and compare the errors with fixed tolerances.
+    """Check the manual's claims on generated sets of known dimension, and on simulated studies.
 
-    Families that were left out of the fit's calibration are reported apart from the familiar
-    ones, since they show what to expect of a new shape. The further analyses are checked too,
-    unless `method`, `family`, `size` or a fitting option narrows the question.
+    By default the sets are of the final families, which took no part in making the fit. Give your
+    own `method`, `size` and fitting options to learn what to expect of them. The studies are left
+    out if a `family` is named, and the further analyses if anything narrows the question.
 
     Parameters
     ----------
     output
-        A folder for the tables, the figures and the Markdown report.
+        A folder for the HTML report and its two tables.
     quick
-        Draw one image of each family left out, and one of each group of familiar families.
+        Draw three images of each family.
     method
         A name, a list of names, or "all".
     family
@@ -61,7 +66,7 @@ def validate(
     size
         About the side of every image in pixels. By default, sides vary.
     runs
-        The number of images in each family. By default 16 if it was left out, and otherwise 4.
+        The number of images in each family. By default 30.
     rng
         A seed or a generator. It decides every image, whatever `jobs` is.
     jobs
@@ -78,7 +83,7 @@ def validate(
     >>> found.results.family.tolist()
     ['carpets', 'carpets']
     """
-    refuse_unknown(dict.fromkeys(options.keys() - CountKeywords.__annotations__))
+    refuse_unknown(dict.fromkeys(options.keys() - ValidateKeywords.__annotations__))
     settings = Settings.from_keywords(method=method or "all", **options)
     seed = int(rng if isinstance(rng, Integral) else np.random.default_rng(rng).integers(2**32))
     names = [family] if isinstance(family, str) else list(family or ())
@@ -87,21 +92,46 @@ def validate(
         check_folder(Path(output), overwrite=overwrite)
     asked = {"quick": quick, "size": size, "runs": runs, "seed": seed, **settings.describe()}
     asked |= {"method": settings.methods, "family": names}
-    with_analyses = not (size or names) and settings.describe() == {"method": ["all"]}
+    is_own = bool(size or names or settings.describe().keys() - {"method"})
+    sets = [name for name in settings.methods_for(2) if METHODS[name].measures == "set"]
+    studies = range(len(STUDIES) if sets and not names else 0)
+    with_analyses = not is_own and settings.methods == ("all",)
+    total = len(trials) + len(studies) + with_analyses
 
-    rows: dict[Trial, list[dict[str, Any]]] = {}
-    with closing(run_tasks(partial(run_trial, settings=settings), trials, jobs=jobs)) as finished:
-        for trial, measured in finished:
-            rows[trial] = measured
-            if progress:
-                progress(len(rows), len(trials) + with_analyses)
-    results = pd.DataFrame([row for trial in trials for row in rows[trial]])
-    numbers = ("true_dimension", "dimension", "ci_low", "ci_high", "plain_dimension")
-    results = results.astype(dict.fromkeys(numbers, float))
-    checks = list(judge(results))
-    if with_analyses:
-        checks += analyses.checks(quick, np.random.default_rng(seed))
-    table = pd.DataFrame([asdict(check) | {"passed": check.passed} for check in checks])
+    def run(function: Callable[[Any], Any], tasks: Sequence[Any], done: int) -> list[Any]:
+        found = {}
+        with closing(run_tasks(function, tasks, jobs=jobs)) as finished:
+            for task, result in finished:
+                found[task] = result
+                if progress:
+                    progress(done + len(found), total)
+        return [found[task] for task in tasks]
+
+    measured = run(partial(run_trial, settings=settings), trials, 0)
+    results = pd.DataFrame([row for rows, _ in measured for row in rows])
+    results = results.astype(dict.fromkeys(_NUMBERS, float))
+    study = partial(
+        run_study, settings=replace(settings, methods=(*sets,)[:1]), side=size, seed=seed
+    )
+    checks = {
+        "The dimension, its interval and the verdict": list(judge(results)),
+        "Simulated studies": run(study, studies, len(trials)) if studies else [],
+        "The further analyses": [*analyses.checks(quick, np.random.default_rng(seed))]
+        if with_analyses
+        else [],
+    }
+    tables = {
+        heading: pd.DataFrame([asdict(check) | {"passed": check.passed} for check in some]).astype(
+            {"claim": float, "tolerance": float}
+        )
+        for heading, some in checks.items()
+        if some
+    }
     if output is not None:
-        write_validation(Path(output), results, table, asked)
-    return Validation(results=results, checks=table)
+        pictures = {
+            (each.family, each.number): url
+            for each, (_, url) in zip(trials, measured, strict=True)
+            if url
+        }
+        write_validation(Path(output), results, pictures, tables, asked, is_own=is_own)
+    return Validation(results=results, checks=pd.concat(tables.values(), ignore_index=True))

@@ -9,7 +9,12 @@ import pandas as pd
 from fractalmeasure.estimators.methods import METHODS
 from fractalmeasure.validation.population.family import SETTINGS
 
-STANDINGS = {True: "left out", False: "familiar"}
+STANDINGS = {True: "final", False: "familiar"}
+# The columns of the results that hold what other ways of counting boxes gave.
+PEERS = {
+    "imagej": "ImageJ's method",
+    "script": "the usual script: one grid, sizes 2, 4, 8 and so on",
+}
 
 
 def with_errors(results: pd.DataFrame) -> pd.DataFrame:
@@ -54,11 +59,11 @@ def first_method(results: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(chosen.values())
 
 
-def method_rows(results: pd.DataFrame, *, left_out: bool) -> list[dict[str, str]]:
+def method_rows(results: pd.DataFrame) -> list[dict[str, str]]:
     """Return formatted statistics for each setting and method."""
     return [
         {"Objects": setting, "Method": method, **figures(rows), **_look_alikes(rows)}
-        for setting, method, rows in by_method(results[results.left_out == left_out])
+        for setting, method, rows in by_method(results)
     ]
 
 
@@ -68,6 +73,7 @@ def figures(rows: pd.DataFrame) -> dict[str, str]:
     errors = known.difference
     found: dict[str, tuple[Any, str]] = {
         "Mean error": (errors.abs().mean(), ".3f"),
+        "Mean error, power-law": (errors[known.accepted].abs().mean(), ".3f"),
         "Worst": (errors.abs().max(), ".3f"),
         "Bias": (errors.mean(), "+z.3f"),
         "Plain fit": (known.plain_difference.abs().mean(), ".3f"),
@@ -76,8 +82,22 @@ def figures(rows: pd.DataFrame) -> dict[str, str]:
         "Power law": (known.accepted.mean(), ".0%"),
         "Confident misses": ((known.accepted & ~known.held).mean(), ".0%"),
     }
-    shown = {name: format(*pair) if len(known) else "" for name, pair in found.items()}
+    shown = {name: "" if pd.isna(pair[0]) else format(*pair) for name, pair in found.items()}
     return {"Images": str(len(known)), **shown}
+
+
+def peer_rows(results: pd.DataFrame) -> list[dict[str, str]]:
+    """Return the errors of our box count and of its peers, on the plane sets that all measured."""
+    names = {"dimension": "fractalmeasure", **PEERS}
+    rows = results.dropna(subset=["true_dimension", *names])
+    errors = rows[[*names]].sub(rows.true_dimension, axis=0).abs()
+    figures = {"Mean error": errors.mean(), "Median": errors.median(), "Worst": errors.max()}
+    return [
+        {"Way": name, "Images": str(len(rows))}
+        | {key: f"{x[column]:.3f}" for key, x in figures.items()}
+        for column, name in names.items()
+        if len(rows)
+    ]
 
 
 def _look_alikes(rows: pd.DataFrame) -> dict[str, str]:

@@ -8,15 +8,30 @@ from typing import Any
 
 import numpy as np
 
+from fractalmeasure.aliases import Mask
 from fractalmeasure.estimators.methods import METHODS
+from fractalmeasure.reporting.figures.downsampling import block_side, mask_ink
+from fractalmeasure.reporting.html.cards import data_url
 from fractalmeasure.validation.population import FAMILIES, Family, Sample, draw
+from fractalmeasure.validation.statistics import PEERS
 from fractalmeasure.workflows.measure import measure_source
 from fractalmeasure.workflows.settings import Settings
 
 _KEPT = (
-    *("method", "part", "dimension", "ci_low", "ci_high", "verdict", "plain_dimension"),
+    *(
+        "method",
+        "part",
+        "slope",
+        "extent",
+        "dimension",
+        "ci_low",
+        "ci_high",
+        "verdict",
+        "plain_dimension",
+    ),
     *("min_size", "max_size", "warning_codes", "warnings", "error"),
 )
+_PICTURED, _PICTURE_PIXELS = 6, 150
 # Larger ones take gigabytes to draw.
 _LARGEST_SIDES = {"volume": 256, "surface": 1024}
 
@@ -51,14 +66,15 @@ def methods_that_apply(family: Family, settings: Settings) -> tuple[str, ...]:
     )
 
 
-def run_trial(trial: Trial, settings: Settings) -> list[dict[str, Any]]:
-    """Return a row for each method that applies."""
+def run_trial(trial: Trial, settings: Settings) -> tuple[list[dict[str, Any]], str | None]:
+    """Return a row for each method that applies, and a picture of a family's first images."""
     family, sample = FAMILIES[trial.family], trial.draw()
     part = "outline" if family.setting == "coast" else "set"
     settings = replace(
         settings,
         methods=methods_that_apply(family, settings),
         counting=replace(settings.counting, part=part),
+        wants_slope_error=False,
     )
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "image.npy")
@@ -69,7 +85,7 @@ def run_trial(trial: Trial, settings: Settings) -> list[dict[str, Any]]:
         "family": family.name,
         "group": family.group,
         "setting": family.setting,
-        "left_out": family.held_out,
+        "left_out": family.role == "final",
         "number": trial.number,
         "style": sample.style,
         "shape": shape,
@@ -78,4 +94,29 @@ def run_trial(trial: Trial, settings: Settings) -> list[dict[str, Any]]:
     }
     for row in rows:
         row["error"] = row["error"].replace(str(path), shape)
-    return [known | {key: row[key] for key in _KEPT} for row in rows]
+    peers = _by_peers(sample.pixels) if family.kind == "plane" else {}
+    rows = [
+        known
+        | {key: row[key] for key in _KEPT}
+        | {name: peers.get(name) if row["method"] == "box" else None for name in PEERS}
+        for row in rows
+    ]
+    return rows, _picture(sample.pixels) if trial.number < _PICTURED else None
+
+
+def _by_peers(mask: Mask) -> dict[str, float]:
+    sizes = [2**power for power in range(1, max(int(np.log2(min(mask.shape))), 3))]
+    ways = {"imagej": {"preset": "imagej"}, "script": {"grid": "image", "sizes": sizes}}
+    return {
+        name: next(
+            measure_source(mask, replace(Settings.from_keywords(**way), wants_slope_error=False))
+        ).plain_dimension
+        for name, way in ways.items()
+    }
+
+
+def _picture(pixels: Any) -> str:
+    side = block_side(pixels.shape[-2:], _PICTURE_PIXELS)
+    if pixels.dtype == bool:
+        return data_url(1 - mask_ink(pixels, side))
+    return data_url(pixels[::side, ::side] / pixels.max())

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, TypedDict
 
 from fractalmeasure.errors import OptionError
 from fractalmeasure.estimators.methods import EXTENTS, GRIDS, MASK_METHODS, METHODS
@@ -29,11 +29,13 @@ class PartKeywords(ImageKeywords, total=False):
     part: Part
 
 
-class SampleKeywords(PartKeywords, total=False):
-    """The options of the functions that measure an image as one sample."""
-
+class EdgeKeywords(TypedDict, total=False):
     extent: Literal["auto", "object", "field"]
     keep_specks: bool
+
+
+class SampleKeywords(PartKeywords, EdgeKeywords, total=False):
+    """The options of the functions that measure an image as one sample."""
 
 
 class SizeKeywords(FitKeywords, total=False):
@@ -48,6 +50,10 @@ class CountKeywords(GridKeywords, total=False):
     centre: str | Sequence[float]
     center: str | Sequence[float] | None
     preset: Literal["imagej"] | None
+
+
+class ValidateKeywords(CountKeywords, EdgeKeywords, total=False):
+    """The options that apply to a finished mask."""
 
 
 class MeasureKeywords(SampleKeywords, CountKeywords, total=False):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.ndimage import convolve, maximum_filter, maximum_filter1d, minimum_filter
+from scipy.ndimage import maximum_filter, maximum_filter1d, minimum_filter
 
 from fractalmeasure import ImageError, OptionError, count_boxes
 from fractalmeasure.estimators.box import dilation, packed
@@ -97,11 +97,11 @@ def test_solidity_follows_the_share_of_the_object_that_holds_a_box(each_spreader
     )
 
 
-@given(masks(axes=(2,)))
-def test_lone_pixels_are_those_with_no_neighbour(mask):
-    in_block = convolve(mask.astype(int), np.ones((3, 3), int), mode="constant")
-    expected = (mask & (in_block == 1)).sum() / mask.sum()
-    assert packed.PackedMask.of(mask).lone_share() == pytest.approx(expected)
+@given(masks(), st.integers(1, 70), st.integers(0, 3))
+def test_the_areas_of_cells_are_their_sums(mask, side, before):
+    cuts = [np.arange(-before, length + side, side) for length in mask.shape]
+    expected = np.histogramdd(np.argwhere(mask) + 0.5, cuts)[0]
+    np.testing.assert_array_equal(packed.PackedMask.of(mask).cell_areas(cuts), expected)
 
 
 @given(masks(longest=70))

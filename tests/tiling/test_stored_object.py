@@ -65,8 +65,8 @@ def test_every_measure_is_that_of_the_mask_in_memory(small_tiles, shape):
             np.testing.assert_array_equal(each.sampled(places), mask[twin.box][np.ix_(*places)])
         band = (*twin.box[:-1], slice(70, 141))
         assert found.area_within(band) == mask[band].sum()
-        if mask.ndim == 2:
-            assert found.lone_share() == twin.lone_share() > 0
+        cuts = [np.arange(-3, length + 9, 7) for length in mask.shape]
+        np.testing.assert_array_equal(found.cell_areas(cuts), twin.cell_areas(cuts))
 
 
 @given(

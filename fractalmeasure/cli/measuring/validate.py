@@ -11,7 +11,7 @@ from fractalmeasure.estimators.methods import METHODS
 from fractalmeasure.options.definition import Section
 from fractalmeasure.workflows.options import (
     MEASURE_GROUPS,
-    CountKeywords,
+    ValidateKeywords,
 )
 
 
@@ -31,7 +31,7 @@ from fractalmeasure.workflows.options import (
     type=click.Choice([*METHODS, "all"]),
     metavar="NAME",
     multiple=True,
-    help=f"{', '.join(METHODS)}. Repeatable. Default: all, and the further analyses.",
+    help=f"{', '.join(METHODS)}. Repeatable. Default: all.",
 )
 @flag(
     "--family",
@@ -53,7 +53,7 @@ from fractalmeasure.workflows.options import (
     section=Section.EVERYDAY,
     type=int,
     metavar="N",
-    help="Images in each family. Default: 16 if the fit has never met it, otherwise 4.",
+    help="Images in each family. Default: 30.",
 )
 @flag(
     "--seed",
@@ -73,16 +73,16 @@ from fractalmeasure.workflows.options import (
     help="Workers. Default: one for each core.",
 )
 @flag("--overwrite", section=Section.OUTPUT, is_flag=True, help="Replace a report that exists.")
-@flags_for(CountKeywords, MEASURE_GROUPS)
+@flags_for(ValidateKeywords, MEASURE_GROUPS)
 def command(output: Path | None, **options: Any) -> None:
-    """Check the estimators against generated fractals; exit with 1 if a tolerance is missed.
+    """Check the manual's claims on generated fractals and studies; exit with 1 if one fails.
 
     Give your own image size and fitting options to learn what error to expect from them.
 
     \b
     Examples:
       fractalmeasure validate --quick -o validation
-      fractalmeasure validate --method box --family trees --runs 16 --size 512 --preset imagej
+      fractalmeasure validate --method box --size 512 --min-size 4 --max-size 64 -o my-settings
     """
     from fractalmeasure.validation.report import PAGE
     from fractalmeasure.validation.running import validate

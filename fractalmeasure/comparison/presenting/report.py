@@ -1,7 +1,5 @@
 """The HTML report of a comparison: one file that needs no network and no scripts."""
 
-import base64
-import io
 import math
 from typing import TYPE_CHECKING
 
@@ -11,11 +9,10 @@ from fractalmeasure.comparison.presenting.methods_text import figure_caption
 from fractalmeasure.comparison.result import Comparison, findings, group_table, left_out_text
 from fractalmeasure.comparison.wording import p_text, some_of, with_interval
 from fractalmeasure.outputs import replacing
-from fractalmeasure.reporting.figures.saving import any_script
-from fractalmeasure.reporting.html.templating import template
+from fractalmeasure.reporting.html.templating import figure_url, template
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    pass
 
 _MOST_NAMED = 200
 
@@ -26,9 +23,9 @@ def write_report(path: FilePath, comparison: Comparison) -> None:
         overall=p_text(comparison.p_value),
         groups=group_table(comparison),
         findings=[(each, findings(comparison, each)) for each in comparison.contrasts],
-        figure=_data_url(comparison.plot()),
+        figure=figure_url(comparison.plot()),
         caption=figure_caption(comparison),
-        properties=_data_url(plot_properties(comparison)) if comparison.properties else "",
+        properties=figure_url(plot_properties(comparison)) if comparison.properties else "",
         confounders=[
             (
                 f"{each.group} − {each.reference}",
@@ -49,10 +46,3 @@ def write_report(path: FilePath, comparison: Comparison) -> None:
     )
     with replacing(path) as draft:
         draft.write_text(page, encoding="utf-8", errors="backslashreplace")
-
-
-def _data_url(figure: "Figure") -> str:
-    image = io.BytesIO()
-    with any_script(figure):
-        figure.savefig(image, format="png", dpi=200)
-    return "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()

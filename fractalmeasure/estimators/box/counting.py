@@ -133,9 +133,7 @@ def box_curve(
         counts = np.array(one_grid(boxes), dtype=float)
     else:
         boxes, counts = mean_counts(packed, boxes, field)
-    # Looking for lone pixels takes time, and a count that halves by 2 px shows that few are.
-    is_sparse = axes == 2 and not (counts[boxes[:, 0] == 2] < packed.area / 2).any()
-    covariates = covariates_of(packed, sides)
+    covariates = covariates_of(packed, sides, extent)
     # A box fits inside the object no more often than a smaller one does.
     is_small = extent < _WIDE_EXTENT * grain
     may_be_solid = is_small or solidity_of(covariates.interior[-1]) > 0
@@ -146,7 +144,6 @@ def box_curve(
         grain=grain,
         fit_limit=float(fit_limit),
         object_pixels=packed.area,
-        lone_share=packed.lone_share() if is_sparse else 0.0,
         solidity=packed.solidity(extent, sides) if may_be_solid else 0.0,
         field_weight=field.framing.weight if field else 0.0,
         covariates=covariates,

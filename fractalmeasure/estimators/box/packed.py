@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
+from itertools import pairwise
 from typing import Protocol
 
 import numpy as np
@@ -19,7 +20,7 @@ from fractalmeasure.morphology.bits import Words, pack
 # An object is huge if its bounding box has more pixels than this.
 HUGE_PIXELS = 2**30
 
-_WORDS_A_LOOK = 2**13
+_WORDS_A_LOOK, _ROWS_A_SUM = 2**13, 2**11
 _SOLID_SHARES = np.array([0.04, 0.14])
 _EMPTY = "the mask is empty, so there is no object to measure"
 
@@ -51,8 +52,8 @@ class PackedObject(Protocol):
     def eroded_areas(self, boxes: Integers) -> Floats:
         """Return the places at which each of some growing boxes lies wholly inside it."""
 
-    def lone_share(self) -> float:
-        """Return the share of its pixels that touch no other. For images only."""
+    def cell_areas(self, cuts: Sequence[Integers]) -> Integers:
+        """Return the number of its pixels between the rising cuts along each axis of the image."""
 
     def sampled(self, indices: Sequence[Integers]) -> Mask:
         """Return the pixels at these places along each axis of its bounding box."""
@@ -172,20 +173,27 @@ class PackedMask(PackedObject):
     def eroded_areas(self, boxes: Integers) -> Floats:
         return dilation.eroded_areas(self.words, self.area, boxes)
 
-    def lone_share(self) -> float:
-        return self.lone_pixels() / self.area
-
-    def lone_pixels(self) -> int:
-        """Return the number of an image's object pixels that touch no other."""
-        padded = np.pad(self.words, 1)
-        flat, stride, used = padded.ravel(), padded.shape[1], np.flatnonzero(padded)
-        left, middle, right = (
-            flat[used + step - stride] | flat[used + step + stride] for step in (-1, 0, 1)
+    def cell_areas(self, cuts: Sequence[Integers]) -> Integers:
+        *leading, columns = (
+            np.subtract(at, start) for at, start in zip(cuts, self.corner, strict=True)
         )
-        column = middle | flat[used]
-        beside = column << 1 | column >> 1 | (left | flat[used - 1]) >> 63
-        beside |= (right | flat[used + 1]) << 63
-        return count_bits(flat[used] & ~(middle | beside))
+        rows = self.words.reshape(-1, self.words.shape[-1])
+        word, bit = np.divmod(columns.clip(0, 64 * rows.shape[1]), 64)
+        # A word counts whole before the next cut, less its bits from the cut on.
+        word, later = word - (bit == 0), np.where(bit, dilation.ALL_SET << bit.astype(np.uint64), 0)
+        before = np.empty((len(rows), len(columns)), np.int32)
+        for start in range(0, len(rows), _ROWS_A_SUM):
+            part = rows[start : start + _ROWS_A_SUM]
+            totals = np.bitwise_count(part).cumsum(axis=1, dtype=np.int32)
+            before[start : start + _ROWS_A_SUM] = totals[:, word] - np.bitwise_count(
+                part[:, word] & later
+            )
+        areas = before.reshape(*self.words.shape[:-1], -1)
+        for axis, places in enumerate(leading):
+            layers = np.moveaxis(areas, axis, 0)
+            sums = [layers[low:high].sum(axis=0) for low, high in pairwise(places.clip(0).tolist())]
+            areas = np.stack(sums, axis)
+        return np.diff(areas * (word >= 0)).astype(np.int64)
 
     def sampled(self, indices: Sequence[Integers]) -> Mask:
         skipped = self.box[-1].start - self.corner[-1]

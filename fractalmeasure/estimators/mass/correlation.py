@@ -90,7 +90,7 @@ def correlate_density(
         object_pixels=packed.area,
         solidity=packed.solidity(diameter, sides),
         field_weight=framing.weight,
-        covariates=covariates_of(packed, sides),
+        covariates=covariates_of(packed, sides, diameter),
         law=disc_law(mask.ndim, from_all),
     )
 

@@ -86,7 +86,7 @@ def count_sandbox(
         object_pixels=packed.area,
         solidity=packed.solidity(diameter, sides),
         field_weight=framing.weight,
-        covariates=covariates_of(packed, sides),
+        covariates=covariates_of(packed, sides, diameter),
         law=square_law(mask.ndim, from_all),
     )
 

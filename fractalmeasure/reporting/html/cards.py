@@ -51,11 +51,11 @@ def make_card(estimate: Estimate, longest: int) -> Card | None:
         sides = [longest] if longest < 2 * _SMALLEST else [longest, 3 * _SMALLEST // 2]
         inks = (ink_of(estimate, block_side(shape, side), projected=True) for side in sides)
         masks = [1 + ink[..., np.newaxis] * (_INK - 1) for ink in inks]
-    urls = [_data_url(mask) for mask in masks]
+    urls = [data_url(mask) for mask in masks]
     view = view_fit(estimate)
     curves = zip(_SERIES, (*view.points, *view.line, *view.slopes, *view.line_slopes), strict=True)
     return Card(
-        pictures=(_data_url(image), urls[0], urls[-1]),
+        pictures=(data_url(image), urls[0], urls[-1]),
         fit={
             **{name: [float(f"{value:.4g}") for value in values] for name, values in curves},
             "slope_range": [round(end, 3) for end in view.slope_range],
@@ -73,7 +73,8 @@ def make_card(estimate: Estimate, longest: int) -> Card | None:
     )
 
 
-def _data_url(shades: Floats) -> str:
+def data_url(shades: Floats) -> str:
+    """Return greys or colours from 0 to 1 as a picture that a page can hold."""
     from PIL import Image
 
     if len(shades) == 1:  # a line of pixels would be too thin to see

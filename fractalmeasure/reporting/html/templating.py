@@ -1,10 +1,15 @@
 """The HTML templates, in which every value is escaped."""
 
+import base64
+import io
 from functools import cache
 from typing import TYPE_CHECKING
 
+from fractalmeasure.reporting.figures.saving import any_script
+
 if TYPE_CHECKING:
     from jinja2 import Template
+    from matplotlib.figure import Figure
 
 
 @cache
@@ -19,3 +24,11 @@ def template(name: str) -> "Template":
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment.get_template(name)
+
+
+def figure_url(figure: "Figure", dpi: int = 200) -> str:
+    """Return a figure as a picture that a page can hold."""
+    image = io.BytesIO()
+    with any_script(figure):
+        figure.savefig(image, format="png", dpi=dpi)
+    return "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()

@@ -1,10 +1,12 @@
 """Traces of random walks and their kin, and level sets of random fields."""
 
+import math
+
 import numpy as np
 from numpy.random import Generator
 
 from fractalmeasure.aliases import Mask
-from fractalmeasure.generators.drawing.figure import Figure, in_plane, joined
+from fractalmeasure.generators.drawing.figure import Figure, Points, in_plane, joined
 from fractalmeasure.generators.stochastic.graphs import fractional_brownian_motion
 from fractalmeasure.generators.stochastic.surfaces import shoreline
 from fractalmeasure.generators.stochastic.walks import (
@@ -97,3 +99,31 @@ def additive_level_sets(detail: float, rng: Generator) -> tuple[Mask, float]:
     hurst = rng.uniform(0.4, 0.8)
     x, y = (fractional_brownian_motion(round(detail), hurst, rng) for _ in "xy")
     return shoreline(above(x - y[:, None], 0.5)), 2 - hurst
+
+
+@family("cracks", styles=("thin", "small", "cropped", "soft", "speckled", "ragged"), random=True)
+def uneven_cracks(detail: float, rng: Generator) -> tuple[Mask, float]:
+    """A few slightly rough lines that fork, swell and narrow, as cracks and rivers do."""
+    import cv2
+
+    bend, width = math.radians(rng.uniform(3, 27)), log_uniform(1, max(2, detail / 90), rng)
+    canvas = np.zeros((round(detail * rng.uniform(0.5, 1)), round(detail)), np.uint8)
+    frame = complex(*canvas.shape[::-1])
+
+    def crack(start: complex, end: complex) -> Points:
+        path = np.array([start, end])
+        while abs(path[1] - path[0]) > 1:
+            turns = 0.5 + 0.5j * math.tan(bend) * rng.choice([-1, 1], len(path) - 1)
+            path = np.insert(path, np.arange(1, len(path)), path[:-1] + np.diff(path) * turns)
+        return path
+
+    ends = rng.normal([0, 1], 0.06) * frame.real + 1j * rng.uniform(0.2, 0.8, 2) * frame.imag
+    paths = [crack(*ends)]
+    for _ in range(rng.poisson(1)):
+        paths.append(crack(rng.choice(paths[0]), complex(*rng.random(2) * canvas.shape[::-1])))
+    for path in paths:
+        swell = np.exp(rng.normal(0, 0.3, 30))
+        radii = np.interp(np.linspace(0, 29, len(path)), np.arange(30), swell) * width / 2
+        for point, radius in zip(path.tolist(), radii.tolist(), strict=True):
+            cv2.circle(canvas, (round(point.real), round(point.imag)), int(radius), (1,), -1)
+    return canvas.view(bool), math.log(2, 2 * math.cos(bend))
