@@ -15,11 +15,12 @@ _DRAWS_FOR_ANALYSES = 30
 # These are drawn and trained on so many times as often. Clusters like DLA are common in real
 # images, and their box counts are further from their dimension than those of any other family.
 # Cracks, and rough solids such as cells and leaves, are commoner still.
-# Clumps, loose outlines and fractals in speckle are the look-alikes nearest to a power law.
+# Vessels, clumps, loose outlines and fractals in speckle come nearest to a power law with none.
 EMPHASIS = {
-    "lattice-dla": 5,
+    "lattice-dla": 8,
     "bead-dla": 2,
     "uneven-cracks": 3,
+    "vessel-tree": 3,
     "solid-islands": 2,
     "filled coasts": 3,
     "clumped discs": 3,
@@ -29,9 +30,9 @@ EMPHASIS = {
 }
 # The networks for the error and the doubt are small, or they would know each family by heart.
 SCHEDULES = {
-    "slope": Schedule(hidden=(48, 48), steps=25_000, weight_decay=0.15, jitter=0.1),
+    "slope": Schedule(hidden=(64, 48), steps=30_000, weight_decay=0.15, jitter=0.05),
     "error": Schedule(hidden=(32, 32), steps=10_000, weight_decay=0.3, jitter=0.1),
-    "doubt": Schedule(hidden=(32, 32), steps=6000, weight_decay=0.3, jitter=0.3),
+    "doubt": Schedule(hidden=(32, 32), steps=10_000, weight_decay=0.3, jitter=0.3),
 }
 
 

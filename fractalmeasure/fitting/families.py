@@ -24,20 +24,24 @@ class ModelKind:
 
 
 BOXES = ModelKind(name="boxes", families=("cover", "one-grid cover"), with_strokes=True)
+MASS = ModelKind(
+    name="mass",
+    families=("mass in squares", "mass in discs", "mass in one square", "mass in one disc"),
+    with_strokes=False,
+)
 OTHERS = ModelKind(
     name="others",
     families=(
-        *("mass in squares", "mass in discs", "mass in one square", "mass in one disc"),
         *("coast", "divider", "height differences", "profile differences", "differential boxes"),
         *("gliding boxes", "tent moments", "light tent moments", "box moments", "one-grid moments"),
     ),
     with_strokes=False,
 )
-KINDS = (BOXES, OTHERS)
+KINDS = (BOXES, MASS, OTHERS)
 
 
 def kind_of(law: ScalingLaw) -> ModelKind:
-    return BOXES if law.family in BOXES.families else OTHERS
+    return next((kind for kind in KINDS if law.family in kind.families), OTHERS)
 
 
 def stratum_of(law: ScalingLaw) -> str:
