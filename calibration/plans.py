@@ -28,11 +28,11 @@ EMPHASIS = {
     "curves in speckle": 2,
     "walks in speckle": 2,
 }
-# The networks for the error and the doubt are small, or they would know each family by heart.
+# The networks for the error and the doubt are held back, or they would know each family by heart.
 SCHEDULES = {
     "slope": Schedule(hidden=(64, 48), steps=30_000, weight_decay=0.15, jitter=0.05),
     "error": Schedule(hidden=(32, 32), steps=10_000, weight_decay=0.3, jitter=0.1),
-    "doubt": Schedule(hidden=(32, 32), steps=10_000, weight_decay=0.3, jitter=0.3),
+    "doubt": Schedule(hidden=(64, 32), steps=20_000, weight_decay=0.25, jitter=0.3),
 }
 
 

@@ -97,7 +97,9 @@ def judge_framing(
     density = pixels / observed
     sides = {face: [cover_in(third) for third in _thirds(side)] for face, side in _sides(box)}
     may_be_padded = len(box) > 1 and _thinnest(box) >= _THINNEST_FIELD
-    if may_be_padded and _likeness([*sides.values()], density, 0) > _CUT_ALL_ROUND:
+    # A volume's face is a far larger sample than an image's side, so it must agree more closely.
+    power = len(box) - 1
+    if may_be_padded and _likeness([*sides.values()], density, 0) ** power > _CUT_ALL_ROUND:
         return Framing(box, 1.0)
     if extent == "field":
         return Framing(frame, 1.0)
@@ -105,7 +107,7 @@ def judge_framing(
     if len(box) == 1 or _thinnest(frame) < _THINNEST_FIELD:
         return Framing(frame, 0.0)
     reached = [thirds for (axis, at), thirds in sides.items() if at in (0, shape[axis])]
-    likeness = _likeness([*reached, *[[rim]] * bool(rim[0])], density, _RARE_GROUND)
+    likeness = _likeness([*reached, *[[rim]] * bool(rim[0])], density, _RARE_GROUND) ** power
     return Framing(frame, float(np.interp(likeness, RAMP, (0, 1))))
 
 

@@ -25,7 +25,7 @@ class Method:
     # A "coast" method follows the edge of the mask, so it needs no `--part outline`.
     measures: Literal["set", "coast", "surface"] = "set"
     axes: tuple[int, ...] = (1, 2, 3)
-    # Which of grid, centre, spacing, region and extent the function takes.
+    # Which of the keywords that only some methods have the function takes.
     keywords: tuple[str, ...] = ()
 
     def load(self) -> "Callable[..., ScalingCurve]":
@@ -42,12 +42,12 @@ METHODS = {
     "sandbox": Method(
         location="mass.sandbox:count_sandbox",
         description="the sandbox method, from the object's mass in squares of growing side",
-        keywords=("centre", "spacing", "region", "extent"),
+        keywords=("centre", "spacing", "region", "extent", "covariates"),
     ),
     "correlation": Method(
         location="mass.correlation:correlate_density",
         description="the density-density correlation in discs of growing radius",
-        keywords=("centre", "spacing", "region", "extent"),
+        keywords=("centre", "spacing", "region", "extent", "covariates"),
     ),
     "pixelisation": Method(
         location="coast.pixelisation:pixelise_coast",

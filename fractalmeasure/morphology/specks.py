@@ -163,9 +163,10 @@ def _spread(bits: Words, strides: list[int], length: int) -> Words:
 
 def _moved(bits: Words, shift: int) -> Words:
     whole, part = divmod(shift, 64)
-    moved = np.zeros_like(bits)
-    target = moved[max(whole, 0) : max(len(bits) + whole, 0)]
-    np.left_shift(bits[max(-whole, 0) :][: len(target)], part, out=target)
+    moved = np.empty_like(bits)
+    start, stop = min(max(whole, 0), len(bits)), max(len(bits) + min(whole, 0), 0)
+    moved[:start] = moved[stop:] = 0
+    np.left_shift(bits[max(-whole, 0) :][: stop - start], part, out=moved[start:stop])
     if part:
         target = moved[max(whole + 1, 0) : max(len(bits) + whole + 1, 0)]
         target |= bits[max(-whole - 1, 0) :][: len(target)] >> (64 - part)

@@ -198,6 +198,7 @@ class _Subject:
             "spacing": self._picture.spacing if sample.mask.ndim == 3 else None,
             "region": sample.region,
             "extent": sample.framing,
+            "covariates": True,
         }
         return point_curve(
             self._picture, sample, method, centre=self._centre(), settings=self._in_pixels

@@ -53,6 +53,7 @@ def block_counter(
             "centre": "all" if settings.counting.centre == "all" else "centroid",
             "spacing": picture.spacing if array.ndim == 3 else None,
             "region": known,
+            "covariates": False,
             "extent": Framing.of_field(inside.shape),
         }
         whole_sizes = np.unique(np.rint(sizes).clip(1))

@@ -83,6 +83,7 @@ WHOLE = {
     "carpet": lambda: generators.sierpinski_carpet(size=243).mask,
     "triangle": lambda: generators.sierpinski_triangle(size=256).mask,
     "snowflake": lambda: generators.koch_snowflake(size=300, angle=17).mask,
+    "sponge": lambda: generators.menger_sponge(size=243).mask,
     "disc": lambda: np.hypot(*(np.indices((201, 201)) - 100)) < 100.2,
 }
 

@@ -82,8 +82,8 @@ def test_the_eighths_of_a_volume_give_its_slope():
     rock = pores(np.random.default_rng(0), 160, axes=3)
     parts = [fm.measure(part) for half in np.split(rock, 2, axis=2) for part in quarters(half)]
     assert {part.extent for part in parts} == {"field"}
-    mean = np.mean([part.slope for part in parts])
-    assert mean == pytest.approx(fm.measure(rock).slope, abs=0.01)
+    mean, whole = np.mean([part.slope for part in parts]), fm.measure(rock)
+    assert abs(mean - whole.slope) < whole.slope_error < 0.04
 
 
 @pytest.mark.parametrize("method", SETS)

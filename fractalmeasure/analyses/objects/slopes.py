@@ -69,6 +69,7 @@ class Window:
             "grid": settings.counting.grid,
             "centre": "all",
             "region": alone.valid,
+            "covariates": False,
             "extent": framing_of(mask, None, "object"),
             "spacing": alone.spacing if mask.ndim == 3 else None,
         }

@@ -35,10 +35,13 @@ def tally_inside(mask: Mask, region: Mask | None, boxes: Integers) -> Floats:
 
 def _empty_places(obstacles: Mask, boxes: Integers) -> Floats:
     """A box that leaves the array meets a rim laid round it."""
-    rimmed = np.pad(obstacles, 1, constant_values=True)
-    words = pack(rimmed)
+    own = pack(obstacles)
+    if spare := -obstacles.shape[-1] % 64:
+        own[..., -1] |= ~(dilation.ALL_SET >> np.uint64(spare))
+    words = np.full(np.add(own.shape, 2), dilation.ALL_SET)
+    words[(slice(1, -1),) * own.ndim] = own
     met = dilation.dilated_areas(words, count_bits(words), boxes)
-    return (boxes + rimmed.shape - 1).prod(axis=1) - met
+    return np.add(boxes - 1, (*words.shape[:-1], 64 * words.shape[-1])).prod(axis=1) - met
 
 
 def _in_array(mask: Mask, boxes: Integers) -> Floats:

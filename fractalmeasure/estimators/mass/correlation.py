@@ -33,6 +33,7 @@ def correlate_density(
     spacing: Spacing = None,
     region: ArrayLike | None = None,
     extent: str | Framing = "auto",
+    covariates: bool = True,
 ) -> ScalingCurve:
     """Find the chance C(r) that a point within distance r of an object pixel is object too.
 
@@ -53,6 +54,8 @@ def correlate_density(
     region, extent
         As in `count_boxes`. In a field, each offset is averaged over the centres from which it
         could be observed.
+    covariates
+        False saves the time to measure what only the corrected fit needs.
 
     References
     ----------
@@ -88,9 +91,9 @@ def correlate_density(
         grain=float(sides.max()),
         fit_limit=fit_limit,
         object_pixels=packed.area,
-        solidity=packed.solidity(diameter, sides),
+        solidity=packed.solidity(diameter, sides) if covariates else 0.0,
         field_weight=framing.weight,
-        covariates=covariates_of(packed, sides, diameter),
+        covariates=covariates_of(packed, sides, diameter) if covariates else None,
         law=disc_law(mask.ndim, from_all),
     )
 

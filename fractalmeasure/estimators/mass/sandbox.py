@@ -28,6 +28,7 @@ def count_sandbox(
     spacing: Spacing = None,
     region: ArrayLike | None = None,
     extent: str | Framing = "auto",
+    covariates: bool = True,
 ) -> ScalingCurve:
     """Count the object's pixels in a square of each side around a centre.
 
@@ -48,6 +49,8 @@ def count_sandbox(
     region, extent
         As in `count_boxes`. In a field, each offset is averaged over the centres from which it
         could be observed.
+    covariates
+        False saves the time to measure what only the corrected fit needs.
 
     References
     ----------
@@ -84,9 +87,9 @@ def count_sandbox(
         grain=float(sides.max()),
         fit_limit=fit_limit,
         object_pixels=packed.area,
-        solidity=packed.solidity(diameter, sides),
+        solidity=packed.solidity(diameter, sides) if covariates else 0.0,
         field_weight=framing.weight,
-        covariates=covariates_of(packed, sides, diameter),
+        covariates=covariates_of(packed, sides, diameter) if covariates else None,
         law=square_law(mask.ndim, from_all),
     )
 
