@@ -18,19 +18,15 @@ from fractalmeasure.reporting.text.markdown import markdown_table
 from fractalmeasure.validation.population import FAMILIES
 from fractalmeasure.validation.trials import Trial
 
-# Images of each family that was left out of the calibration, and of each familiar one.
-RUNS, SEED = {True: 8, False: 1}, 0
+# Images of each final family. They are the first of those that `validate` draws.
+RUNS, SEED = 9, 0
 PAGE = """\
 # Accuracy against other tools
 
-Absolute error of the box dimension on plane sets of the
-[validation report](../validation/report.md), in all its drawing styles. Every tool got the same
-mask. [errors.csv](errors.csv) has each signed error. With the `benchmark` extra installed,
-`python -m benchmarks.accuracy` remakes both.
-
-The first figures are for {left_out} images of families that were left out of our fit's calibration.
-They are the fair comparison. The others are for {familiar} new images of families that the fit
-learnt from, which favours it.
+Absolute error of the box dimension on {images} plane sets of the
+[final families](../../docs/validation.md#three-sets-of-families), in their drawing styles.
+Every tool got the same mask. [errors.csv](errors.csv) has each signed error. With the `benchmark`
+extra installed, `python -m benchmarks.accuracy` remakes both.
 
 {table}
 
@@ -78,37 +74,35 @@ def tools() -> dict[str, Callable[[Mask], float]]:
 
 def main() -> None:
     contenders, rows = tools(), []
-    for family in (each for each in FAMILIES.values() if each.kind == "plane"):
-        for number in range(RUNS[family.held_out]):
+    for family in (
+        each for each in FAMILIES.values() if (each.kind, each.role) == ("plane", "final")
+    ):
+        for number in range(RUNS):
             sample = Trial(family=family.name, number=number, seed=SEED).draw()
             with warnings.catch_warnings(action="ignore"):
                 errors = {
                     name: tool(sample.pixels) - sample.dimension
                     for name, tool in contenders.items()
                 }
-            known = {"family": family.name, "left_out": family.held_out, "style": sample.style}
+            known = {"family": family.name, "style": sample.style}
             rows.append({**known, "size": max(sample.pixels.shape), **errors})
     results = pd.DataFrame(rows)
     absolute = results[list(contenders)].abs()
-    left_out, familiar = absolute[results.left_out], absolute[~results.left_out]
     table = markdown_table(
         {
             "Tool": name,
-            "Left out: mean": f"{left_out[name].mean():.3f}",
-            "Left out: median": f"{left_out[name].median():.3f}",
-            "Left out: worst": f"{left_out[name].max():.3f}",
-            "Familiar: mean": f"{familiar[name].mean():.3f}",
-            "Familiar: worst": f"{familiar[name].max():.3f}",
+            "Mean": f"{absolute[name].mean():.3f}",
+            "Median": f"{absolute[name].median():.3f}",
+            "Worst": f"{absolute[name].max():.3f}",
             "No number": str(absolute[name].isna().sum()),
         }
-        for name in left_out.mean().sort_values().index
+        for name in absolute.mean().sort_values().index
     )
     folder = Path(__file__).parents[1] / "reports" / "peers"
     folder.mkdir(exist_ok=True)
     results.round(4).to_csv(folder / "errors.csv", index=False)
     page = PAGE.format(
-        left_out=len(left_out),
-        familiar=len(familiar),
+        images=len(results),
         table=table,
         porespy=version("porespy"),
         fracdimpy=version("fracdimpy"),

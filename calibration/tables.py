@@ -82,8 +82,8 @@ def tabulate(observations: list[Observation], rng: Generator) -> Table:
                 continue
             if role != "varied" or observation.dimension is not None or _shows_change(window):
                 summary = summarise(window)
-                predictors = np.concatenate([*summary.predictors.values()])
-                arrays = predictors, summary.slopes, summary.log_likelihoods
+                joined = np.concatenate([*summary.predictors.values()])
+                arrays = joined, summary.slopes, summary.log_likelihoods
                 singles = [array.astype(np.float32) for array in arrays]
                 rows.append((observation, window, role, summary.bias_unit, *singles))
     kept, windows, roles, bias_units, predictors, slopes, likelihoods = zip(*rows, strict=True)

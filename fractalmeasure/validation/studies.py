@@ -90,16 +90,16 @@ def run_study(index: int, settings: Settings, side: int | None, seed: int) -> Ch
     """Measure the groups of one of `STUDIES` by one method, and compare their slopes."""
     from scipy.stats import norm, t
 
-    study, rows = STUDIES[index], []
+    study, rows = STUDIES[index], list[dict[str, object]]()
     rng = np.random.default_rng([seed, zlib.crc32(study.name.encode())])
     for number in range(SPECIMENS):
         for group, pictures in zip("ab", study.draw(rng, side or FIELD_SIDE), strict=True):
             for picture in pictures:
-                (found,) = measure_source(
+                (estimate,) = measure_source(
                     picture, replace(settings, wants_slope_error=False), f"{len(rows)}"
                 )
                 rows.append(
-                    found.row()
+                    estimate.row()
                     | {"group": group, "specimen": f"{group * (not study.is_null)}{number}"}
                 )
     check = partial(Check, analysis=f"{settings.methods[0]}, compare", reference=study.name)

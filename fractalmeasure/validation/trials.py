@@ -106,7 +106,10 @@ def run_trial(trial: Trial, settings: Settings) -> tuple[list[dict[str, Any]], s
 
 def _by_peers(mask: Mask) -> dict[str, float]:
     sizes = [2**power for power in range(1, max(int(np.log2(min(mask.shape))), 3))]
-    ways = {"imagej": {"preset": "imagej"}, "script": {"grid": "image", "sizes": sizes}}
+    ways: dict[str, dict[str, Any]] = {
+        "imagej": {"preset": "imagej"},
+        "script": {"grid": "image", "sizes": sizes},
+    }
     return {
         name: next(
             measure_source(mask, replace(Settings.from_keywords(**way), wants_slope_error=False))

@@ -22,7 +22,10 @@ UNIFORM = (
 
 
 def scores(results: list[Any], truths: list[Any], prefix: str = "") -> Row:
-    """Sum up results that each have one dimension or an array of them."""
+    """Sum up results that each have one dimension or an array of them.
+
+    Where none was given there is no error, and the interval does not hold.
+    """
     found, low, high = (
         np.array([getattr(result, prefix + name) for result in results])
         for name in ("dimension", "ci_low", "ci_high")
@@ -30,9 +33,9 @@ def scores(results: list[Any], truths: list[Any], prefix: str = "") -> Row:
     true = np.array(truths)
     return {
         "images": str(len(results)),
-        "bias": f"{np.mean(found - true):+z.3f}",
-        "mean error": f"{np.abs(found - true).mean():.3f}",
-        "worst": f"{np.abs(found - true).max():.3f}",
+        "bias": f"{np.nanmean(found - true):+z.3f}",
+        "mean error": f"{np.nanmean(np.abs(found - true)):.3f}",
+        "worst": f"{np.nanmax(np.abs(found - true)):.3f}",
         "intervals that hold": f"{np.mean((low - 1e-9 <= true) & (true <= high + 1e-9)):.0%}",
     }
 
@@ -104,7 +107,7 @@ def spectra(rng: Rng) -> Iterator[Row]:
         yield {
             "mass": name,
             **scores(results, truths),
-            "worst for q ≥ −2": f"{errors[:, Q >= -2].max():.3f}",
+            "worst for q ≥ −2": f"{np.nanmax(errors[:, Q >= -2]):.3f}",
             "called multifractal": str(called.count("multifractal")),
             "called uniform": str(called.count("uniform")),
         }

@@ -32,6 +32,8 @@ METHODS = {"pixelisation": "Pixelisation", "divider": "Divider", "box": "Box cou
 
 
 def cell(estimate: fractalmeasure.Estimate) -> str:
+    if not estimate.has_dimension:
+        return f"slope {estimate.slope:.2f}, `{estimate.verdict}`"
     text = f"{estimate.dimension:.2f} ({estimate.ci_low:.2f} to {estimate.ci_high:.2f})"
     return text if estimate.verdict == "power-law" else f"{text}, `{estimate.verdict}`"
 

@@ -1,9 +1,12 @@
 """The verdict and the steadiness of the fit, on masks of the kinds that have misled it."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy import ndimage
 
 from calibration.measuring import with_ragged_edge
@@ -23,6 +26,30 @@ def test_a_ragged_edge_hardly_moves_a_thickened_dragon(thickening):
     allowed = max((before.ci_high - before.ci_low) / 6, 0.01)
     for _ in range(6):
         assert abs(fitted(with_ragged_edge(dragon, rng)).dimension - before.dimension) < allowed
+
+
+@settings(max_examples=12)
+@given(
+    st.sampled_from(
+        ["chaos-games", "corner-dusts", "lattice-dla", "binary-trees", "uneven-cracks"]
+    ),
+    st.integers(0, 1000),
+    st.booleans(),
+)
+def test_the_estimate_is_continuous_in_the_mask(family, number, thins):
+    """Thin the mask out to lone dots, or fill it in, by a two-hundredth of its pixels at a time."""
+    mask, rng = draw(family, number, size=400, style="thin").pixels, np.random.default_rng(number)
+    places = rng.permutation(
+        np.flatnonzero(mask if thins else ndimage.binary_dilation(mask) & ~mask)
+    )
+    fits = []
+    for some in np.split(places[: 40 * (mask.sum() // 200)], 40):
+        mask.flat[some] = not thins
+        fits.append(fit_scaling(count_boxes(mask, extent="object")))
+    for before, after in pairwise(fits):
+        allowed = max((before.ci_high - before.ci_low) / 6, 0.01)
+        assert not abs(after.dimension - before.dimension) > allowed
+    assert fits[0].has_dimension
 
 
 def test_a_curve_with_a_block_beside_it_is_not_called_solid():
@@ -53,9 +80,11 @@ def test_vessels_keep_their_number_when_turned_or_padded():
         assert turned.plain_dimension == pytest.approx(found.plain_dimension, abs=0.02)
 
 
-def test_diffusion_limited_aggregates_measure_as_theory_says_in_the_mean():
-    found = [fitted(generators.dla(10_000, rng=seed).mask).dimension for seed in range(8)]
-    assert np.mean(found) == pytest.approx(1.71, abs=0.03)
+def test_diffusion_limited_aggregates_are_power_laws_of_the_known_dimension():
+    found = [fitted(generators.dla(10_000, rng=seed).mask) for seed in range(100, 120)]
+    assert np.mean([each.dimension for each in found]) == pytest.approx(1.71, abs=0.03)
+    assert sum(each.verdict == "power-law" for each in found) >= 18
+    assert all(each.ci_low < 1.71 < each.ci_high < each.ci_low + 0.24 for each in found)
 
 
 def test_the_stems_of_a_tree_are_allowed_for():

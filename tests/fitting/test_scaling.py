@@ -64,7 +64,7 @@ def test_a_crossover_is_described_and_a_plain_fit_gets_its_slope():
 def test_nearly_equal_curves_never_get_far_apart_numbers():
     fits = [fit_scaling(crossing_over(1.3, after, 30)) for after in np.arange(1.3, 1.8, 0.005)]
     assert {str(fit.verdict) for fit in fits} == {"power-law", "short-range", "no-power-law"}
-    assert max(abs(b.dimension - a.dimension) for a, b in pairwise(fits)) < 0.02
+    assert np.nanmax([abs(b.dimension - a.dimension) for a, b in pairwise(fits)]) < 0.02
 
 
 def test_the_plain_fit_is_the_least_squares_line_in_its_window():

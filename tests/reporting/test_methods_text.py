@@ -80,6 +80,19 @@ def test_slopes_are_called_slopes_and_no_correction_is_claimed():
         assert not re.search("generalised|strokes|was estimated|interval", text)
 
 
+def test_a_referee_is_told_of_the_edge_the_specks_and_an_extrapolation():
+    new = {"basis": "corrected", "slope": 1.5, "slope_min_size": 2, "slope_max_size": 19}
+    rows = [
+        row(file="a", extent="field", specks_ignored=3, warning_codes="extrapolated", **new),
+        row(file="b", extent="object", specks_ignored=0, **new),
+    ]
+    text = methods_paragraph(rows, {})
+    assert "were set aside in 1 of the 2 samples" in text
+    assert "in 1 of the 2 samples, so the counts were corrected for the edge" in text
+    assert "In 1 case the dimension was extrapolated" in text
+    assert "from 2 px to 19 px" in text
+
+
 def test_each_kind_of_fit_is_counted():
     rows = [row(basis="corrected"), row(basis="blend"), row(basis="plain"), row(basis="plain")]
     text = methods_paragraph(rows, {})

@@ -1,4 +1,5 @@
-from collections import Counter
+import sys
+from collections import Counter, defaultdict
 
 import numpy as np
 import pytest
@@ -14,6 +15,9 @@ WORKED_OUT = [
     *("shuffled-grids", "lopsided-curves", "partly-straight-curves", "opened-dragons"),
     *("fibonacci-word", "number-tiles", "schottky-sets", "bushes", "river-networks"),
     *("pascal-triangles", "rule-150", "cantor-rings", "folded-bands"),
+    *("chair-sieves", "complex-digits", "feigenbaum-bands", "shortest-paths", "quadric-curves"),
+    *("islands-and-lakes", "rauzy-outlines", "pinwheel-sieves", "continued-fractions", "solenoids"),
+    "spanning-tree-paths",
 ]
 
 
@@ -28,11 +32,59 @@ def box_slope(mask):
     return -np.polyfit(range(5), np.log2(counts[2:]), 1)[0]
 
 
-def test_the_population_is_wide_and_each_kind_has_families_left_out():
+# What any family may call: pens, dice, noise, and the formula for a similarity dimension.
+TOOLS = (
+    *(
+        "population.family:",
+        "population.plane.patterns:",
+        "generators.drawing.",
+        "theory.similarity:",
+    ),
+    *(
+        "population.volumes.styles:",
+        "fractalmeasure.machine:",
+        "surfaces:shoreline",
+        "graphs:plotted",
+    ),
+    *("fields:above", "fields:filtered_noise", "fields:smooth_field", "fields:banded_field"),
+    *("products:_graph", "copies:polygon", "volumes.lookalikes:in_frame"),
+)
+
+
+def builders_of(family):
+    """Return the package's own functions that run while the family is built."""
+    called = set()
+
+    def note(frame, event, _):
+        name = f"{frame.f_globals.get('__name__')}:{frame.f_code.co_qualname}"
+        if event == "call" and name.startswith("fractalmeasure") and "<module>" not in name:
+            called.add(name)
+
+    sys.setprofile(note)
+    try:
+        for seed in range(3):
+            family.build(40, np.random.default_rng(seed))
+    finally:
+        sys.setprofile(None)
+    return {name for name in called if not any(tool in name for tool in TOOLS)}
+
+
+def test_no_builder_serves_two_of_the_three_sets():
+    roles = defaultdict(set)
+    for family in FAMILIES.values():
+        builders = builders_of(family)
+        assert builders, family.name
+        for name in builders:
+            roles[name].add(family.role)
+    assert {name: found for name, found in roles.items() if len(found) > 1} == {}
+
+
+def test_the_population_is_wide_and_each_kind_has_final_families():
     kinds = Counter(family.kind for family in FAMILIES.values())
     assert kinds["plane"] >= 40
     assert kinds["look-alike"] >= 20
-    assert {family.kind for family in FAMILIES.values() if family.held_out} == set(kinds)
+    for role in ("training", "tuning", "final"):
+        assert {family.kind for family in FAMILIES.values() if family.role == role} == set(kinds)
     assert {"sheets", "struts"} <= {family.group for family in FAMILIES.values()}
 
 

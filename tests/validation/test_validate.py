@@ -8,31 +8,32 @@ import pytest
 
 from fractalmeasure import validate
 from fractalmeasure.estimators.box import counting
+from fractalmeasure.validation.claims import judge
 from fractalmeasure.validation.planning import plan_trials
 from fractalmeasure.validation.population import FAMILIES
-from fractalmeasure.validation.tolerances import judge
+from fractalmeasure.validation.studies import STUDIES, run_study
 from fractalmeasure.workflows.settings import Settings
 
-FEW = ("carpets", "polygon-flakes", "koch-curves", "square-mesh")
+FEW = ("carpets", "pinwheel-sieves", "koch-curves", "brickwork")
 SMALL = ("validate", "--method", "box", "--runs", 4, "--size", 600, "--jobs", 1)
 SMALL += tuple(word for name in FEW for word in ("--family", name))
 
 
-def test_the_report_holds_what_it_links_to(cli):
+def test_one_page_holds_the_pictures_the_errors_and_the_peers(cli):
     done = cli(*SMALL, "-o", "out")
     assert (done.exit_code, "checks passed" in done.stdout) == (0, True)
-    page = Path("out/report.md").read_text(encoding="utf-8")
-    links = re.findall(r"\]\((.+?)\)", page)
-    assert len(links) == 5
-    assert all(Path("out", link).stat().st_size for link in links)
+    page = Path("out/report.html").read_text(encoding="utf-8")
+    assert page.count('src="data:image/webp') == 4 * len(FEW)
+    assert page.count('src="data:image/png') == 4
     assert "--size 600 --runs 4 --seed 0 --method box --family carpets" in page
 
     results = pd.read_csv("out/results.csv")
-    assert set(results.family[results.left_out]) == {"polygon-flakes"}
-    _, left_out, familiar, *_ = page.split("\n## ")
-    for section, rows in ((left_out, results.left_out), (familiar, ~results.left_out)):
+    assert set(results.family[results.left_out]) == {"pinwheel-sieves", "brickwork"}
+    _, final, familiar, peers, *_ = re.sub("</td><td>", " | ", page).split("<h2>")
+    for section, rows in ((final, results.left_out), (familiar, ~results.left_out)):
         errors = (results.dimension - results.true_dimension)[rows].abs()
-        assert f"| plane | box | {errors.count()} | {errors.mean():.3f} |" in section
+        assert f"plane | box | {errors.count()} | {errors.mean():.3f} |" in section
+    assert f"method | 12 | {(results.imagej - results.true_dimension).abs().mean():.3f}" in peers
     assert "--overwrite" in cli(*SMALL, "-o", "out").stderr
 
 
@@ -47,6 +48,21 @@ def test_a_biased_estimator_fails(cli, monkeypatch):
     done = cli(*SMALL)
     assert done.exit_code == 1
     assert "mean absolute error" in done.stdout
+    assert "bias" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("study", "broken"),
+    [
+        ("a mesh, whole and cut in four", {"extent": "object"}),
+        ("clusters with and without a hundred specks", {"keep_specks": True}),
+        ("clusters of stickiness 1 and 0.6", {"min_size": 20, "max_size": 60}),
+    ],
+)
+def test_a_study_passes_by_default_and_fails_without_what_it_tests(study, broken):
+    index = [each.name for each in STUDIES].index(study)
+    assert run_study(index, Settings(), 300, 0).passed
+    assert not run_study(index, Settings.from_keywords(**broken), 300, 0).passed
 
 
 def test_options_reach_the_fit_and_workers_change_nothing():
@@ -81,24 +97,26 @@ def test_each_kind_of_object_gets_the_methods_made_for_it():
 
 def test_look_alikes_alone_still_make_a_report(tmp_path):
     validate(tmp_path, method="box", family="stripes", size=200, runs=2, jobs=1)
-    page = (tmp_path / "report.md").read_text(encoding="utf-8")
-    assert ("| 0 of 2 |" in page, ".png" in page) == (True, False)
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert (">0 of 2<" in page, "image/png" in page) == (True, False)
 
 
-def test_a_quick_run_has_every_group_and_every_family_left_out():
+@pytest.mark.parametrize("names", [[], ["plane", "coast", "volume", "surface"]])
+def test_a_quick_run_has_every_final_family_and_no_other(names):
     settings = Settings.from_keywords(method="all")
-    trials = plan_trials(settings, quick=True, names=[], size=None, runs=None, seed=3)
-    drawn = [FAMILIES[trial.family] for trial in trials]
-    assert {each.group for each in drawn} == {each.group for each in FAMILIES.values()}
-    assert all(each in drawn for each in FAMILIES.values() if each.held_out)
-    assert len(drawn) < 120
+    trials = plan_trials(settings, quick=True, names=names, size=None, runs=None, seed=3)
+    final = {name for name, each in FAMILIES.items() if each.role == "final"}
+    assert {trial.family for trial in trials} == final
+    assert len(trials) < 120
 
 
 @pytest.mark.parametrize(
     ("changes", "missed"),
     [
         ({}, []),
-        ({"dimension": 1.55}, ["mean absolute error"]),
+        ({"dimension": 1.55}, ["mean absolute error", "bias"]),
+        ({"dimension": 1.48}, ["bias"]),
+        ({"ci_high": 1.7}, ["intervals wider than ±0.07"]),
         ({"ci_low": 1.51}, ["intervals that miss"]),
         ({"verdict": "short-range"}, ["not called power-law"]),
         ({"true_dimension": float("nan")}, ["called fractal"]),
@@ -106,13 +124,13 @@ def test_a_quick_run_has_every_group_and_every_family_left_out():
         ({"verdict": None}, ["failed to give a number"]),
         (
             {"verdict": "no-power-law", **dict.fromkeys(["dimension", "ci_low"], float("nan"))},
-            ["mean absolute error", "intervals that miss", "not called power-law"],
+            ["intervals that miss", "not called power-law", "intervals wider than ±0.07"],
         ),
     ],
 )
-def test_familiar_families_cannot_hide_a_fault_on_those_left_out(changes, missed):
+def test_familiar_families_cannot_hide_a_fault_on_the_final_ones(changes, missed):
     good = {"setting": "plane", "method": "box", "verdict": "power-law", "left_out": False}
-    good |= {"true_dimension": 1.5, "dimension": 1.51, "plain_dimension": 1.4}
-    good |= {"ci_low": 1.45, "ci_high": 1.6}
+    good |= {"true_dimension": 1.5, "dimension": 1.505, "plain_dimension": 1.4}
+    good |= {"ci_low": 1.45, "ci_high": 1.55}
     rows = pd.DataFrame([good] * 1000 + [good | changes | {"left_out": True}] * 40)
     assert [check.quantity for check in judge(rows) if not check.passed] == missed

@@ -11,8 +11,8 @@ from fractalmeasure.reporting.text.phrases import counted, listed
 _PLAIN = "the slope of a least-squares straight line on log-log axes, with no bends allowed for"
 _CORRECTED = (
     "a generalised least-squares fit on log-log axes, under a range of models that allow for {}. "
-    "The models' slopes were averaged, with weights and a bias correction from small neural "
-    "networks trained on generated sets of known dimension, and the interval was calibrated on "
+    "The models' slopes were averaged, with weights and a bias correction from a small neural "
+    "network trained on generated sets of known dimension, and the interval was calibrated on "
     "families of sets left out of that training"
 )
 # Rows with no `basis` were written by version 0.1.0.
@@ -24,6 +24,7 @@ _BLEND = (
     "the curve partly resembled those of patterns that are not fractal, so the estimate was moved "
     "towards the slope of the ordinary straight line"
 )
+_EXTRAPOLATED = "the dimension was extrapolated: it lay beyond every local slope of the curve"
 _BIASED = "Differential box counting reads low, so its interval was extended upwards."
 
 
@@ -72,6 +73,9 @@ def fit_sentences(rows: Rows) -> list[str]:
     model = model.format(listed([*terms, "scatter"]))
     return [
         in_cases(len(corrected), f"the dimension and its 95% interval came from {model}"),
+        in_cases(
+            sum("extrapolated" in (row.get("warning_codes") or "") for row in rows), _EXTRAPOLATED
+        ),
         in_cases(bases["blend"], _BLEND),
         in_cases(len(plain), f"the value given as the dimension is {_PLAIN}"),
         *biased,

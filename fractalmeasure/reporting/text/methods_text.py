@@ -135,6 +135,8 @@ def _sampling(rows: Rows, cite: Citations) -> list[str]:
     fields = [row for row in sets if row.get("extent") == "field"]
     whole = [row for row in sets if row.get("extent") == "object"]
     sentences = []
+    if sets and all(row.get("extent") for row in rows) and not dirty:
+        sentences.append("No stray speck was set aside.")
     if dirty:
         sentences.append(
             f"Stray specks, at most {SPECK_SIDE} px across and over {GAPS[0]} px from all else, "
@@ -184,6 +186,7 @@ def _windows(rows: Rows, settings: Mapping[str, Any]) -> str:
     free = [word for end, word in _ENDS.items() if not {end, "sizes"} & {*settings}]
     if not free:
         return f"The power law was tested {ranges}."
+    ranges += ", at four sizes to each doubling"
     each = " for each image" * (len(rows) > len(methods))
     return (
         f"The power law was tested {ranges}, the {listed(free)} being chosen automatically{each}."

@@ -147,7 +147,8 @@ def interpolation_graphs(detail: float, rng: Generator) -> tuple[Figure, float]:
         along = np.linspace(0, 1, len(heights))[:-1]
         copies = knots[:-1, None] + np.diff(knots)[:, None] * along + scales[:, None] * heights[:-1]
         heights = np.append(copies, 0)
-    path = np.linspace(0, 1, len(heights)) + 1j * rng.uniform(0.6, 1) * heights / np.ptp(heights)
+    path: Points = np.linspace(0, 1, len(heights)) + 0j
+    path = path + 1j * rng.uniform(0.6, 1) * heights / np.ptp(heights)
     return Figure(lines=joined(path)), dimension
 
 
