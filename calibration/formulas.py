@@ -13,7 +13,7 @@ from fractalmeasure.estimators.geometry import size_ladder
 from fractalmeasure.fitting.families import kind_of
 from fractalmeasure.results.curve import ScalingCurve, ScalingLaw
 
-_POWER_LAWS = ("exact", "rippled", "stroked", "edged", "noisy")
+_POWER_LAWS = ("exact", "rippled", "stroked", "edged", "noisy", "drifting")
 
 
 def formula_curves(laws: list[ScalingLaw], count: int, rng: Generator) -> Iterator[Observation]:
@@ -44,6 +44,11 @@ def _bend(
     if style == "rippled":
         phases = 2 * np.pi * (np.log(sizes) / np.log(rng.uniform(2, 4)) + rng.random())
         return log_uniform(0.003, 0.04, rng) * np.sin(phases)
+    if style == "drifting":  # too slight a crossover to tell from a power law
+        bend = np.log1p((sizes / sizes[-1] ** rng.uniform(0.3, 0.8)) ** 2) * rng.uniform(
+            -0.07, 0.07
+        )
+        return bend - np.polyfit(np.log(sizes[1:]), bend[1:], 1)[0] * np.log(sizes)
     if style == "noisy":
         return rng.normal(0, log_uniform(0.002, 0.03, rng), len(sizes))
     if style == "stroked" and is_cover:

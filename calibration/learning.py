@@ -36,7 +36,8 @@ _SLOPE_BLUR = 0.1
 # Curves that are seen through another window count this much beside those seen as they are.
 _VARIED_WEIGHT = 0.5
 _FORMULA_SHARE = 0.06
-_FRACTALS_PER_LOOK_ALIKE = 2
+# In the training of the doubt, and of the slope.
+_FRACTALS_PER_LOOK_ALIKE, _OTHERS_PER_FRACTAL = 2, 0.05
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -49,23 +50,22 @@ class LeftOut:
 
 
 class Learner:
-    """Trains a network without each fold of the training families, and a last one on them all.
+    """Trains a network without each fold of the training families, and a committee on them all.
 
-    That one is shipped, and it alone judges the tuning families.
+    The committee is shipped, and it alone judges the tuning families.
     """
 
     def __init__(self, kind: ModelKind, table: Table, folds: int, rng: Generator) -> None:
         self._kind, self._table, self._rng = kind, table, rng
         self._folds = _deal_families(table, folds, rng)
-        self._sees = self._folds != np.arange(folds + 1)[:, None]
-        self._sees[-1] = True
+        self._fold_count = folds
         own = table.predictors[~table.is_tuning]
         self.means, self.deviations = own.mean(axis=0), own.std(axis=0) + 0.01
         self.scores = standardised(table.predictors, self.means, self.deviations)
         self._fractals = _chances(table, table.is_fractal)
 
     def slope(self, schedule: Schedule) -> tuple[Layers, Array, Array]:
-        """Return the shipped network, and each row's estimate and variance if it is left out."""
+        """Return the committee, and each row's estimate and variance if it is left out."""
         table, strokes = self._table, self._kind.with_strokes
 
         def loss(outputs: Array, truth: Array, *candidates: Array) -> Array:
@@ -73,9 +73,14 @@ class Learner:
             return jnp.log1p(jnp.sqrt(errors**2 + _ROUNDED_ERROR**2) / _GROSS_ERROR)
 
         candidates = table.slopes, table.log_likelihoods, table.bias_units
-        known, count = (np.nan_to_num(table.truth), *candidates), len(factor_levels(strokes)) + 2
-        layers, outputs = self._train(self.scores, known, loss, count, self._fractals, schedule)
-        return layers, *corrected_slopes(outputs, *candidates, strokes)
+        # What is like no fractal would otherwise get any estimate at all.
+        chances = self._fractals + _OTHERS_PER_FRACTAL * _chances(table, ~table.is_fractal)
+        known = (np.where(table.is_fractal, table.truth, table.plain), *candidates)
+        count = len(factor_levels(strokes)) + 2
+        layers, outputs = self._train(self.scores, known, loss, count, chances, schedule)
+        return layers, *(
+            self._left_out(each) for each in corrected_slopes(outputs, *candidates, strokes)
+        )
 
     def error(
         self, schedule: Schedule, shipped: Layers, slopes: Array, variances: Array
@@ -83,11 +88,11 @@ class Learner:
         """Fit the scale of a Laplace distribution to the errors, and return it for those left out.
 
         A family counts once as a new shape. Its further emphasis stands for users who bring that
-        very shape, so those errors are the shipped network's.
+        very shape, so those errors are the committee's.
         """
         table, outputs = self._table, outputs_of(shipped, self.scores)
         candidates = table.slopes, table.log_likelihoods, table.bias_units
-        familiar = corrected_slopes(outputs, *candidates, self._kind.with_strokes)
+        familiar = np.mean(corrected_slopes(outputs, *candidates, self._kind.with_strokes), axis=1)
         is_new = self._rng.random(len(slopes)) < 1 / _emphasis(table)
         mixed = np.where(is_new, (slopes, variances), familiar)
 
@@ -100,7 +105,7 @@ class Learner:
         seen = with_correction(self.scores, mixed[0] - table.plain, mixed[1])
         judged = with_correction(self.scores, slopes - table.plain, variances)
         layers, outputs = self._train(seen, (sizes,), loss, 1, self._fractals, schedule, judged)
-        return layers, typical_errors(outputs)
+        return layers, typical_errors(self._left_out(outputs))
 
     def doubt(self, schedule: Schedule) -> tuple[Layers, Array]:
         def loss(outputs: Array, labels: Array) -> Array:
@@ -109,7 +114,7 @@ class Learner:
         others = ~self._table.is_fractal
         chances = _FRACTALS_PER_LOOK_ALIKE * self._fractals + _chances(self._table, others)
         layers, outputs = self._train(self.scores, (others * 1.0,), loss, 1, chances, schedule)
-        return layers, outputs[:, 0]
+        return layers, self._left_out(outputs)[:, 0]
 
     def _train(
         self,
@@ -121,14 +126,17 @@ class Learner:
         schedule: Schedule,
         judged: Array = None,
     ) -> tuple[Layers, Array]:
+        sees = self._folds != np.arange(self._fold_count + schedule.members)[:, None]
         blur = np.eye(predictors.shape[1])[0] * _SLOPE_BLUR / self.deviations[0]
-        layers = train(
-            predictors, known, loss, count, chances * self._sees, schedule, self._rng, blur
-        )
-        outputs = outputs_of(layers, predictors if judged is None else judged)[
-            self._folds, np.arange(len(predictors))
-        ]
-        return [layer[-1] for layer in layers], outputs
+        layers = train(predictors, known, loss, count, chances * sees, schedule, self._rng, blur)
+        outputs = outputs_of(layers, predictors if judged is None else judged)
+        return [layer[self._fold_count :] for layer in layers], outputs
+
+    def _left_out(self, found: Array) -> Array:
+        """Pick for each row, from what every network found, that of one that never saw it."""
+        alone, committee = np.split(found, [self._fold_count])
+        found = np.concatenate([alone, committee.mean(axis=0, keepdims=True)])
+        return found[self._folds, np.arange(len(self._folds))]
 
 
 def learn(kind: ModelKind, table: Table, plan: Plan, rng: Generator) -> tuple[Model, LeftOut]:
@@ -179,7 +187,7 @@ def _chances(table: Table, chosen: Mask) -> Floats:
 
 
 def _by_stratum(table: Table, scores: Floats) -> dict[str, float]:
-    """Return a quantile of the scores in each stratum; a small stratum gets that of them all."""
+    """Return a quantile of the scores in each stratum, or that of them all if it is greater."""
     chosen = table.is_fractal & (table.roles == "default") & (table.families != "formula")
     chosen &= ~table.is_tuning
 
@@ -190,5 +198,5 @@ def _by_stratum(table: Table, scores: Floats) -> dict[str, float]:
     found = {"": quantile(chosen)}
     for stratum in np.unique(table.strata).tolist():
         rows = chosen & (table.strata == stratum)
-        found[stratum] = quantile(rows) if rows.sum() >= _FEWEST_IN_STRATUM else found[""]
+        found[stratum] = max(quantile(rows) if rows.sum() >= _FEWEST_IN_STRATUM else 0, found[""])
     return found

@@ -14,15 +14,17 @@ from calibration.tables import Table
 from calibration.training import Schedule
 from fractalmeasure.aliases import Floats
 from fractalmeasure.fitting.families import BOXES
-from fractalmeasure.fitting.network import softmax
+from fractalmeasure.fitting.model import corrected_slopes
+from fractalmeasure.fitting.network import outputs_of, softmax
 from fractalmeasure.fitting.verdicts import SMALLEST_OBJECT
 from fractalmeasure.reporting.text.markdown import markdown_table
 
+_SHIPPED = "the fit as shipped"
 _GROUPS = ("mass", "thickness", "local slopes", "ripple", "best candidates")
 
 
 def variants(table: Table, schedule: Schedule) -> Iterator[tuple[str, Table, Schedule]]:
-    yield "the fit as shipped", table, schedule
+    yield _SHIPPED, table, schedule
     straight = np.broadcast_to(table.plain[:, None], table.slopes.shape)
     yield "a straight line in place of the candidates", replace(table, slopes=straight), schedule
     yield "no bias correction", replace(table, bias_units=0 * table.bias_units), schedule
@@ -37,8 +39,7 @@ def variants(table: Table, schedule: Schedule) -> Iterator[tuple[str, Table, Sch
 @click.command()
 @click.option("--tiny", is_flag=True, help="Run every step on a few small samples.")
 @click.option("--cache", type=Path, help="Reuse the curves that `python -m calibration` kept here.")
-@click.option("--repeats", type=click.IntRange(1), default=3, show_default=True)
-def main(tiny: bool, cache: Path | None, repeats: int) -> None:
+def main(tiny: bool, cache: Path | None) -> None:
     """Train with one part changed at a time, and print the errors of boxes in the plane."""
     plan, rng = TINY if tiny else FULL, np.random.default_rng(SEED)
     observations = [each for name in plan.families for each in observe(name, plan, SEED, cache)]
@@ -47,8 +48,8 @@ def main(tiny: bool, cache: Path | None, repeats: int) -> None:
     judged &= table.strata == "cover, up to 2"
     judged &= [window.extent >= SMALLEST_OBJECT for window in table.windows]
 
-    def row(name: str, estimates: list[Floats]) -> dict[str, str]:
-        errors = np.array([table.errors_of(each)[judged] for each in estimates])
+    def row(name: str, estimates: Floats) -> dict[str, str]:
+        errors = table.errors_of(estimates)[..., judged]
         return {
             "fit": name,
             "mean error": f"{errors.mean():.4f}",
@@ -56,13 +57,16 @@ def main(tiny: bool, cache: Path | None, repeats: int) -> None:
         }
 
     by_likelihood = (softmax(table.log_likelihoods[:, :-1]) * table.slopes[:, :-1]).sum(axis=1)
-    rows = [row("a straight line", [table.plain]), row("no network", [by_likelihood])]
+    rows = [row("a straight line", table.plain), row("no network", by_likelihood)]
     for name, changed, schedule in variants(table, plan.schedule_for("slope")):
         learner = Learner(BOXES, changed, 0, rng)
-        estimates = [learner.slope(schedule)[1] for _ in range(1 if tiny else repeats)]
+        committee, estimates, _ = learner.slope(schedule)
         rows.append(row(name, estimates))
-        if changed is table and schedule == plan.schedule_for("slope"):
-            rows.append(row(f"the mean of {repeats} networks", [np.mean(estimates, axis=0)]))
+        if name == _SHIPPED:
+            outputs = outputs_of(committee, learner.scores)
+            candidates = table.slopes, table.log_likelihoods, table.bias_units
+            alone, _ = corrected_slopes(outputs, *candidates, BOXES.with_strokes)
+            rows.append(row("one network, not three", alone))
     click.echo(markdown_table(rows))
 
 

@@ -14,15 +14,21 @@ _DRAWS_OF_OTHER_LOOK_ALIKES, _DRAWS_OF_EXTRAS, _DRAWS_OF_CASCADES = 60, 75, 50
 _DRAWS_FOR_ANALYSES = 30
 # These are drawn and trained on so many times as often. Clusters like DLA are common in real
 # images, and their box counts are further from their dimension than those of any other family.
-# Cracks, and rough solids such as cells and leaves, are commoner still.
-# Vessels, clumps, loose outlines and fractals in speckle come nearest to a power law with none.
+# Cracks, and rough solids such as cells and leaves, are commoner still. Users check
+# the program with lines and sponges.
+# The rest are the patterns that come nearest to a power law without having one.
 EMPHASIS = {
-    "lattice-dla": 8,
+    "lattice-dla": 12,
     "bead-dla": 2,
     "uneven-cracks": 3,
     "vessel-tree": 3,
+    "named-solids": 4,
+    "straight-lines": 3,
+    "grid-sponges": 2,
     "solid-islands": 2,
     "filled coasts": 3,
+    "block-and-curve": 3,
+    "heaps of dots": 2,
     "clumped discs": 3,
     "sparse outlines": 2,
     "curves in speckle": 2,
@@ -30,9 +36,9 @@ EMPHASIS = {
 }
 # The networks for the error and the doubt are held back, or they would know each family by heart.
 SCHEDULES = {
-    "slope": Schedule(hidden=(64, 48), steps=30_000, weight_decay=0.15, jitter=0.05),
-    "error": Schedule(hidden=(32, 32), steps=10_000, weight_decay=0.3, jitter=0.1),
-    "doubt": Schedule(hidden=(64, 32), steps=20_000, weight_decay=0.25, jitter=0.3),
+    "slope": Schedule(hidden=(48, 48), members=3, steps=24_000, weight_decay=0.2, jitter=0.08),
+    "error": Schedule(hidden=(24, 24), steps=8000, weight_decay=0.3, jitter=0.1),
+    "doubt": Schedule(hidden=(48, 24), members=2, steps=16_000, weight_decay=0.25, jitter=0.3),
 }
 
 

@@ -16,6 +16,7 @@ from calibration.sources import log_uniform
 from fractalmeasure.errors import ImageError
 from fractalmeasure.estimators.box.counting import count_boxes
 from fractalmeasure.generators.stochastic.cascades import cascade, cascade_spectrum
+from fractalmeasure.morphology.bounds import bounding_box
 from fractalmeasure.morphology.specks import drop_specks
 from fractalmeasure.results.curve import ScalingCurve
 from fractalmeasure.validation.population import FAMILIES, draw
@@ -37,6 +38,7 @@ _IN_HALOES = {
 _DRAWS_AS_SOLIDS = 28
 # Lacunarity and the spectrum are too slow for most large images, so they get further, smaller ones.
 ANALYSES = "analyses of "
+_TIGHT, _BLOCKY = "tight crops of ", "blocky "
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -142,6 +144,7 @@ def _observe_line(name: str, number: int, rng: Generator) -> Iterator[Observatio
 _SCATTERS: dict[str, Callable[[int, Generator], np.ndarray]] = {
     "drifts of dots": partial(sources.uneven_dots, patchy=False),
     "patches of dots": partial(sources.uneven_dots, patchy=True),
+    "heaps of dots": sources.heap_of_dots,
     "clumped discs": sources.clumped_discs,
     "sparse outlines": sources.sparse_outlines,
 }
@@ -159,6 +162,28 @@ def _observe_halo(name: str, number: int, rng: Generator) -> Iterator[Observatio
     sample = draw(family, number, seed=int(rng.integers(2**31)), size=size, style="thin")
     for curve in measuring.measure_set(measuring.with_halo(sample.pixels, rng), rng):
         yield Observation(family=name, number=number, style="", curve=curve, dimension=None)
+
+
+def _observe_tight(name: str, number: int, rng: Generator) -> Iterator[Observation]:
+    """A whole object that is cropped to its bounds may be taken for a field."""
+    family, size = name.removeprefix(_TIGHT), round(log_uniform(200, 1200, rng))
+    style = one_of(["thin", "thin", "thick"], rng)
+    sample = draw(family, number, seed=int(rng.integers(2**31)), size=size, style=style)
+    for curve in measuring.measure_set(sample.pixels[bounding_box(sample.pixels)], rng):
+        yield Observation(
+            family=family, number=number, style="tight", curve=curve, dimension=sample.dimension
+        )
+
+
+def _observe_blocky(name: str, number: int, rng: Generator) -> Iterator[Observation]:
+    """Sponges are often drawn with cubes of several voxels."""
+    family, cell = name.removeprefix(_BLOCKY), int(rng.integers(2, 4))
+    size = round(log_uniform(100, 250, rng) / cell)
+    sample = draw(family, number, seed=int(rng.integers(2**31)), size=size, style="thin")
+    curve = count_boxes(np.kron(sample.pixels, np.ones((cell,) * 3, bool)))
+    yield Observation(
+        family=family, number=number, style="coarse", curve=curve, dimension=sample.dimension
+    )
 
 
 def _observe_hills(name: str, number: int, rng: Generator) -> Iterator[Observation]:
@@ -205,6 +230,11 @@ EXTRA_FAMILIES: dict[str, Observer] = {
         if family.kind in ("plane", "look-alike") and family.role != "final"
     },
     "hills of one size": _observe_hills,
+    **{_BLOCKY + name: _observe_blocky for name in ("named-solids", "grid-sponges")},
+    **{
+        _TIGHT + name: _observe_tight
+        for name in ("straight-lines", "smooth-loops", "koch-curves", "gosper-islands", "zigzags")
+    },
     **dict.fromkeys(_IN_HALOES, _observe_halo),
     **dict.fromkeys(_SCATTERS, _observe_scatter),
     **dict.fromkeys(

@@ -49,6 +49,13 @@ def uneven_dots(size: int, rng: Generator, *, patchy: bool) -> Mask:
     return cv2.dilate(dots.view(np.uint8), pen).view(bool)
 
 
+def heap_of_dots(size: int, rng: Generator) -> Mask:
+    """Return independent dots whose density falls smoothly from one middle, as round a colony."""
+    x, y = np.linspace(-1, 1, size), np.linspace(-1, 1, size)[:, None] * rng.uniform(1, 1.6)
+    density = np.exp(-((np.hypot(x, y) / rng.uniform(0.1, 0.45)) ** rng.uniform(0.9, 2.5)))
+    return rng.random(density.shape) < log_uniform(1000, 200_000, rng) / density.sum() * density
+
+
 def clumped_discs(size: int, rng: Generator) -> Mask:
     """Return a Thomas process, Gaussian clumps round random parents, with a disc at each point."""
     import cv2

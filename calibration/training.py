@@ -21,6 +21,8 @@ _BATCH, _LEARNING_RATE = 128, 0.006
 @dataclass(frozen=True, kw_only=True)
 class Schedule:
     hidden: tuple[int, ...]
+    # In the committee that is shipped.
+    members: int = 1
     steps: int
     weight_decay: float
     # Noise added to the predictors, in standard deviations. It keeps the network smooth.

@@ -29,15 +29,20 @@ MASS = ModelKind(
     families=("mass in squares", "mass in discs", "mass in one square", "mass in one disc"),
     with_strokes=False,
 )
+MOMENTS = ModelKind(
+    name="moments",
+    families=("tent moments", "light tent moments", "box moments", "one-grid moments"),
+    with_strokes=False,
+)
 OTHERS = ModelKind(
     name="others",
     families=(
         *("coast", "divider", "height differences", "profile differences", "differential boxes"),
-        *("gliding boxes", "tent moments", "light tent moments", "box moments", "one-grid moments"),
+        "gliding boxes",
     ),
     with_strokes=False,
 )
-KINDS = (BOXES, MASS, OTHERS)
+KINDS = (BOXES, MASS, MOMENTS, OTHERS)
 
 
 def kind_of(law: ScalingLaw) -> ModelKind:

@@ -54,7 +54,7 @@ class Prediction:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Model:
-    """Three networks, and what standardises their predictors."""
+    """Three committees of networks, and what standardises their predictors."""
 
     means: Array
     deviations: Array
@@ -68,7 +68,7 @@ class Model:
 
     def save(self, path: Path) -> None:
         arrays = {
-            f"{name}_{depth}": layer
+            f"{name}_{depth}": layer.astype(np.float16)
             for name in NETWORKS
             for depth, layer in enumerate(getattr(self, name))
         }
@@ -129,23 +129,24 @@ def summarise(window: Window) -> Summary:
 
 
 def predict(window: Window, summary: Summary, model: Model) -> Prediction:
+    """Average over the members of each committee."""
     predictors = np.concatenate([*summary.predictors.values()])
     scores = standardised(predictors[None], model.means, model.deviations)
-    slope, spread = corrected_slopes(
+    members = corrected_slopes(
         outputs_of(model.slope, scores),
         summary.slopes,
         summary.log_likelihoods,
         summary.bias_unit,
         summary.kind.with_strokes,
     )
-    with_slope = with_correction(scores, slope - window.plain, spread)
+    slope, variance = np.mean(members, axis=1)
+    errors = outputs_of(model.error, with_correction(scores, slope - window.plain, variance))
     stratum = stratum_of(window.curve.law)
     stratum = stratum if stratum in model.inflation else ""
     return Prediction(
         slope=slope.item(),
-        half_width=model.inflation[stratum]
-        * typical_errors(outputs_of(model.error, with_slope)).item(),
-        log_odds=outputs_of(model.doubt, scores).item(),
+        half_width=model.inflation[stratum] * typical_errors(errors.mean(axis=0)).item(),
+        log_odds=float(outputs_of(model.doubt, scores).mean()),
         threshold=model.thresholds[stratum],
     )
 

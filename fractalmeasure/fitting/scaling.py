@@ -59,7 +59,7 @@ def fit_scaling(
     Examples
     --------
     >>> from fractalmeasure import count_boxes
-    >>> found = fit_scaling(count_boxes(np.eye(500, dtype=bool)))
+    >>> found = fit_scaling(count_boxes(np.eye(500, dtype=bool), extent="object"))
     >>> print(f"{found.dimension:.2f} {found.verdict}, plain {found.plain_dimension:.2f}")
     1.00 power-law, plain 0.93
     """
@@ -144,7 +144,7 @@ def _interval(findings: Findings, prediction: Prediction) -> tuple[float, float]
     low = min(prediction.slope - prediction.half_width, greatest)
     high = max(prediction.slope + prediction.half_width, least)
     # The new limits lead the estimate, so that the interval is wide wherever that moves quickly.
-    lead = math.sqrt(findings.doubt)
+    lead = math.sqrt(np.interp(prediction.log_odds, (prediction.threshold, _DOUBT_RANGE), (0, 1)))
     low += (lead if least < low else findings.doubt**2) * (least - low)
     high += (lead if greatest > high else findings.doubt**2) * (greatest - high)
     if shortage(findings.window):

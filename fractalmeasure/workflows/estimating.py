@@ -236,7 +236,8 @@ class _Subject:
     def _solid_hint(self, method: Method, fit: Fit, mask: Mask) -> tuple[Notice, ...]:
         if method.measures != "set" or self._settings.counting.part != "set" or mask.ndim == 1:
             return ()
-        dimension = fit.dimension if fit.has_dimension else fit.plain_dimension
+        # The interval reaches down to the rest of an object that is only partly solid.
+        dimension = (fit.ci_low + fit.ci_high) / 2 if fit.has_dimension else fit.plain_dimension
         if dimension < mask.ndim - 0.09 and not (fit.curve and fit.curve.solidity > 0.5):
             return ()
         if dimension < mask.ndim - _FAR_FROM_SOLID:

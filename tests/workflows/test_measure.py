@@ -162,7 +162,7 @@ def test_the_recorded_choices_repeat_the_measurement(koch):
 def test_a_dimension_that_hangs_on_the_threshold_is_flagged():
     triangle = generators.sierpinski_triangle(size=512).mask
     shades = np.where(triangle, 160, np.random.default_rng(0).normal(60, 15, triangle.shape))
-    found = measure(shades, threshold=110, foreground="light")
+    found = measure(shades, threshold=110, foreground="light", keep_specks=True)
     assert any("hangs on the threshold" in warning for warning in found.warnings)
 
 
