@@ -24,7 +24,7 @@ from fractalmeasure.fitting.network import Array, Layers, outputs_of
 
 # The share of left-out errors that the intervals are scaled to hold.
 COVERAGE = 0.95
-_FEWEST_IN_STRATUM = 60
+_FEWEST_IN_STRATUM, _MANY_FAMILIES = 60, 50
 # The slope's loss is quadratic below the first error, then linear, and logarithmic past the
 # second. So curves that allow precision get it, and a hopeless one cannot pull the others.
 _ROUNDED_ERROR, _GROSS_ERROR = 0.002, 0.04
@@ -187,7 +187,7 @@ def _chances(table: Table, chosen: Mask) -> Floats:
 
 
 def _by_stratum(table: Table, scores: Floats) -> dict[str, float]:
-    """Return a quantile of the scores in each stratum, or that of them all if it is greater."""
+    """Return a quantile of the scores in each stratum. Few families cannot lower that of all."""
     chosen = table.is_fractal & (table.roles == "default") & (table.families != "formula")
     chosen &= ~table.is_tuning
 
@@ -198,5 +198,7 @@ def _by_stratum(table: Table, scores: Floats) -> dict[str, float]:
     found = {"": quantile(chosen)}
     for stratum in np.unique(table.strata).tolist():
         rows = chosen & (table.strata == stratum)
-        found[stratum] = max(quantile(rows) if rows.sum() >= _FEWEST_IN_STRATUM else 0, found[""])
+        own = quantile(rows) if rows.sum() >= _FEWEST_IN_STRATUM else 0
+        is_wide = len(set(table.families[rows])) >= _MANY_FAMILIES
+        found[stratum] = own if is_wide else max(own, found[""])
     return found

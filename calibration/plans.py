@@ -10,20 +10,20 @@ from fractalmeasure.validation.population import FAMILIES
 SEED = 2026
 # Draws of each family, by its kind.
 _DRAWS = {"plane": 90, "look-alike": 100, "volume": 40, "coast": 100, "surface": 150}
-_DRAWS_OF_OTHER_LOOK_ALIKES, _DRAWS_OF_EXTRAS, _DRAWS_OF_CASCADES = 60, 75, 50
+_DRAWS_OF_OTHER_LOOK_ALIKES, _DRAWS_OF_EXTRAS, _DRAWS_OF_CASCADES = 60, 75, 13
 _DRAWS_FOR_ANALYSES = 30
 # These are drawn and trained on so many times as often. Clusters like DLA are common in real
 # images, and their box counts are further from their dimension than those of any other family.
 # Cracks, and rough solids such as cells and leaves, are commoner still. Users check
-# the program with lines and sponges.
+# volumes with sponges, and spectra with cascades.
 # The rest are the patterns that come nearest to a power law without having one.
 EMPHASIS = {
     "lattice-dla": 12,
     "bead-dla": 2,
+    **{name: 4 for name in EXTRA_FAMILIES if "cascade" in name},
     "uneven-cracks": 3,
     "vessel-tree": 3,
-    "named-solids": 4,
-    "straight-lines": 3,
+    "named-solids": 12,
     "grid-sponges": 2,
     "solid-islands": 2,
     "filled coasts": 3,

@@ -42,7 +42,12 @@ def test_named_sets_give_their_dimension(name, method):
 
 
 def test_a_diagonal_of_single_pixels_is_a_line():
-    assert measure(np.eye(500, dtype=bool)).dimension == pytest.approx(1, abs=0.005)
+    line = np.eye(500, dtype=bool)
+    assert measure(np.pad(line, 1)).dimension == pytest.approx(1, abs=0.005)
+    # From corner to corner of the frame, it may as well go on beyond it.
+    found = measure(line)
+    assert (found.extent, found.verdict) == ("field", "power-law")
+    assert found.ci_low < 1 < found.ci_high
 
 
 def test_a_small_thick_circle_is_not_taken_for_discs():

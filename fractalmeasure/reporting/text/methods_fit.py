@@ -11,8 +11,8 @@ from fractalmeasure.reporting.text.phrases import counted, listed
 _PLAIN = "the slope of a least-squares straight line on log-log axes, with no bends allowed for"
 _CORRECTED = (
     "a generalised least-squares fit on log-log axes, under a range of models that allow for {}. "
-    "The models' slopes were averaged, with weights and a bias correction from a small neural "
-    "network trained on generated sets of known dimension, and the interval was calibrated on "
+    "The models' slopes were averaged, with weights and a bias correction from small neural "
+    "networks trained on generated sets of known dimension, and the interval was calibrated on "
     "families of sets left out of that training"
 )
 # Rows with no `basis` were written by version 0.1.0.
