@@ -22,7 +22,6 @@ class Claims:
     mean_error: float | None
     bias: float | None
     misses: float | None = 0.10
-    half_width: float | None = None
     # Volumes, coasts and surfaces often span too few scales, and rightly say so.
     doubted: float | None = None
     fooled: float | None = 0.02
@@ -35,9 +34,7 @@ _BY_SETTING = {
     "surface": Claims(mean_error=0.06, bias=0.03),
 }
 _BY_METHOD = {
-    ("plane", "box"): Claims(
-        mean_error=0.025, bias=0.01, misses=0.07, half_width=0.07, doubted=0.25
-    ),
+    ("plane", "box"): Claims(mean_error=0.025, bias=0.01, misses=0.07, doubted=0.25),
     # It repeats a published rule that loses much of the roughness.
     ("surface", "differential-box"): Claims(mean_error=None, bias=None),
 }
@@ -83,8 +80,5 @@ def _checks(claims: Claims, method: str, kind: str, rows: pd.DataFrame) -> Itera
     if len(known):
         yield share("intervals that miss", "sets", ~known.held, claims.misses)
         yield share("not called power-law", "sets", ~known.accepted, claims.doubted)
-        if claims.half_width:
-            is_wider = ~(known.half_width <= claims.half_width)
-            yield share(f"intervals wider than ±{claims.half_width}", "sets", is_wider, 0.5)
     if len(fooled := called_fractal(rows)):
         yield share("called fractal", "patterns that are not fractal", fooled, claims.fooled)

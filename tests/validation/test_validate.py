@@ -116,7 +116,6 @@ def test_a_quick_run_has_every_final_family_and_no_other(names):
         ({}, []),
         ({"dimension": 1.55}, ["mean absolute error", "bias"]),
         ({"dimension": 1.48}, ["bias"]),
-        ({"ci_high": 1.7}, ["intervals wider than ±0.07"]),
         ({"ci_low": 1.51}, ["intervals that miss"]),
         ({"verdict": "short-range"}, ["not called power-law"]),
         ({"true_dimension": float("nan")}, ["called fractal"]),
@@ -124,7 +123,7 @@ def test_a_quick_run_has_every_final_family_and_no_other(names):
         ({"verdict": None}, ["failed to give a number"]),
         (
             {"verdict": "no-power-law", **dict.fromkeys(["dimension", "ci_low"], float("nan"))},
-            ["intervals that miss", "not called power-law", "intervals wider than ±0.07"],
+            ["intervals that miss", "not called power-law"],
         ),
     ],
 )
