@@ -34,15 +34,15 @@ MOMENTS = ModelKind(
     families=("tent moments", "light tent moments", "box moments", "one-grid moments"),
     with_strokes=False,
 )
-OTHERS = ModelKind(
-    name="others",
-    families=(
-        *("coast", "divider", "height differences", "profile differences", "differential boxes"),
-        "gliding boxes",
-    ),
+SURFACES = ModelKind(
+    name="surfaces",
+    families=("height differences", "profile differences", "differential boxes"),
     with_strokes=False,
 )
-KINDS = (BOXES, MASS, MOMENTS, OTHERS)
+OTHERS = ModelKind(
+    name="others", families=("coast", "divider", "gliding boxes"), with_strokes=False
+)
+KINDS = (BOXES, MASS, MOMENTS, SURFACES, OTHERS)
 
 
 def kind_of(law: ScalingLaw) -> ModelKind:

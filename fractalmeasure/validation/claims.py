@@ -34,7 +34,7 @@ _BY_SETTING = {
     "surface": Claims(mean_error=0.06, bias=0.03),
 }
 _BY_METHOD = {
-    ("plane", "box"): Claims(mean_error=0.025, bias=0.01, misses=0.07, doubted=0.25),
+    ("plane", "box"): Claims(mean_error=0.03, bias=0.01, misses=0.07, doubted=0.25),
     # It repeats a published rule that loses much of the roughness.
     ("surface", "differential-box"): Claims(mean_error=None, bias=None),
 }

@@ -1,6 +1,6 @@
 """The gliding-box lacunarity of a picture."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal, Unpack, overload
 
 import numpy as np
@@ -83,7 +83,10 @@ class LacunarityAnalyser(Analyser, LacunarityOptions):
             raise OptionError(f"--within must be auto, image or object; got {self.within!r}")
 
     def analyse(self, picture: Picture) -> dict[str, Any]:
-        mass = weigh(picture, self.settings, "points" if self.mass == "auto" else self.mass)
+        settings = self.settings
+        if self.within == "image":  # then no margin is taken for unobserved
+            settings = replace(settings, counting=replace(settings.counting, extent="object"))
+        mass = weigh(picture, settings, "points" if self.mass == "auto" else self.mass)
         box = self._window(mass)
         values, region = mass.values[box], None if mass.region is None else mass.region[box]
         # A line of pixels that was saved as an image has one axis to glide along.
