@@ -106,15 +106,14 @@ def _objects(quick: bool, rng: np.random.Generator) -> Iterator[Check]:
 def _surfaces(quick: bool, rng: np.random.Generator) -> Iterator[Check]:
     size = 512 if quick else 1024
     for hurst in (0.2, 0.5, 0.8) if quick else (0.2, 0.35, 0.5, 0.65, 0.8):
-        heights = np.asarray(brownian_surface(hurst, size=size, rng=rng).values)
-        estimates = measure(heights, ["variogram", "differential-box"])
-        for estimate, tolerance in zip(estimates, (0.05, None), strict=True):
+        drawn = [np.asarray(brownian_surface(hurst, size=size, rng=rng).values) for _ in range(4)]
+        for method, tolerance in (("variogram", 0.05), ("differential-box", None)):
             yield Check(
-                analysis=estimate.method,
-                reference=f"Brownian surface, H = {hurst}, {size} px",
-                quantity="dimension",
+                analysis=method,
+                reference=f"{len(drawn)} Brownian surfaces, H = {hurst}, {size} px",
+                quantity="mean dimension",
                 true=3 - hurst,
-                measured=estimate.dimension,
+                measured=float(np.mean([measure(heights, method).dimension for heights in drawn])),  # type: ignore[union-attr]
                 tolerance=tolerance,
             )
 

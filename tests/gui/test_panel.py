@@ -136,7 +136,7 @@ def test_each_shape_gets_a_row(user):
         [[[0, 0], [287, 287]], [[0, 289], [287, 575]], [[0, 0], [9, 9]]]
     )
     user.wait()
-    assert user.tab.table.item(2, 3).text() == "not measured"
+    assert user.tab.table.item(2, 4).text() == "not measured"
     user.answer("ask_to_save", "rows.csv")
     user.click(user.tab.save)
     assert [row["region"] for row in read_rows("rows.csv")] == ["region 1", "region 2", "region 3"]

@@ -78,10 +78,16 @@ class User:
         ]
         results = list(self.panel.session.results.values())
         for number, (row, result) in enumerate(zip(rows, results, strict=True)):
-            for key in ("dimension", "ci_low", "ci_high", "verdict", "object_pixels", "pixel_size"):
+            for key in (
+                ("slope",)
+                if shown["dimension"] is None
+                else ("dimension", "ci_low", "ci_high", "verdict", "object_pixels", "pixel_size")
+            ):
                 assert row[key] == result.to_dict()[key]
-            assert self.tab.table.item(number, 1).text() == f"{row['dimension']:.3f}"
+            for column, key in enumerate(("slope", "dimension"), start=1):
+                expected = "" if row[key] is None else f"{row[key]:.3f}"
+                assert self.tab.table.item(number, column).text() == expected
         shown = rows[self.tab.table.currentRow()]
-        for key in ("dimension", "ci_low", "ci_high"):
+        for key in ("slope",) if shown["dimension"] is None else ("dimension", "ci_low", "ci_high"):
             assert f"{shown[key]:.3f}" in self.tab.headline.text()
         return rows
