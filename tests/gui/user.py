@@ -78,16 +78,13 @@ class User:
         ]
         results = list(self.panel.session.results.values())
         for number, (row, result) in enumerate(zip(rows, results, strict=True)):
-            for key in (
-                ("slope",)
-                if shown["dimension"] is None
-                else ("dimension", "ci_low", "ci_high", "verdict", "object_pixels", "pixel_size")
-            ):
+            for key in ("dimension", "ci_low", "ci_high", "verdict", "object_pixels", "pixel_size"):
                 assert row[key] == result.to_dict()[key]
             for column, key in enumerate(("slope", "dimension"), start=1):
                 expected = "" if row[key] is None else f"{row[key]:.3f}"
                 assert self.tab.table.item(number, column).text() == expected
         shown = rows[self.tab.table.currentRow()]
-        for key in ("slope",) if shown["dimension"] is None else ("dimension", "ci_low", "ci_high"):
+        leading = ("slope",) if shown["dimension"] is None else ("dimension", "ci_low", "ci_high")
+        for key in leading:
             assert f"{shown[key]:.3f}" in self.tab.headline.text()
         return rows
