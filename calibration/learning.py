@@ -78,9 +78,8 @@ class Learner:
         known = (np.where(table.is_fractal, table.truth, table.plain), *candidates)
         count = len(factor_levels(strokes)) + 2
         layers, outputs = self._train(self.scores, known, loss, count, chances, schedule)
-        return layers, *(
-            self._left_out(each) for each in corrected_slopes(outputs, *candidates, strokes)
-        )
+        slopes, variances = corrected_slopes(outputs, *candidates, strokes)
+        return layers, self._left_out(slopes), self._left_out(variances)
 
     def error(
         self, schedule: Schedule, shipped: Layers, slopes: Array, variances: Array
