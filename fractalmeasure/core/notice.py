@@ -10,7 +10,7 @@ class Notice(str):
     Attributes
     ----------
     code : str
-        One of the codes that the manual's page on warnings lists.
+        One of the codes that the manual's reference lists.
 
     Examples
     --------

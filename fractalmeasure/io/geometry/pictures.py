@@ -159,7 +159,7 @@ def _resolution_notes(
     segment = f"the typical segment, {length(geometry.segment)} or {geometry.segment:.3g} pixels"
     if geometry.segment > COARSEST_START * geometry.diameter:
         text = (
-            f"{drawn}; {segment}, is so long that the window takes in sizes at which everything "
+            f"{drawn}; {segment}, is so long that the fit takes in sizes at which everything "
             "is straight; use a file with more vertices"
         )
         return [Notice("few-vertices", text)]

@@ -76,7 +76,7 @@ def _unlike_windows(
         remedy = "some objects do not span the sizes asked for, so leave them out or ask for fewer"
     return Notice(
         "unlike-windows",
-        f"the rows were fitted over windows too different to compare ({'; '.join(uneven)}); "
+        f"the rows were fitted over sizes too different to compare ({'; '.join(uneven)}); "
         + remedy,
     )
 
@@ -124,7 +124,7 @@ def _unlike_scales(pixels: Sequence[tuple[float, str]]) -> Notice | None:
     )
     return Notice(
         "unlike-pixel-sizes",
-        f"the images' pixel sizes differ ({scales}), so equal windows in pixels are unequal "
+        f"the images' pixel sizes differ ({scales}), so equal sizes in pixels are unequal "
         "lengths; compare, by default, fits the slopes again over equal lengths, if every image "
         "has a pixel size",
     )
