@@ -18,6 +18,15 @@ def test_the_reference_is_up_to_date():
     assert len(reference.warnings()) > 50
 
 
+def test_the_reference_finds_every_way_of_warning():
+    assert {"speckle", "rows-not-independent", "pixel-size-unused"} <= set(reference.warnings())
+
+
+def test_every_warning_has_a_readable_cause():
+    assert set(reference.CAUSES) <= set(reference.warnings())
+    assert [line for line in reference.page().splitlines() if "…" in line] == []
+
+
 @pytest.mark.parametrize("module", stubs.MODULES)
 def test_the_stubs_are_up_to_date(module):
     def signatures(text):
