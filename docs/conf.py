@@ -26,6 +26,18 @@ python_maximum_signature_line_length = 88
 html_theme = "furo"
 html_show_copyright = False
 html_title = f"fractalmeasure {release}"
+_PUBLIC_MODULES = (
+    project,
+    *(f"{project}.{name}" for name in ("generators", "theory", "percolation")),
+)
+
+
+def _add_api(app: Any, name: str, source: list[str]) -> None:
+    """Follow the page on the library with the docstrings, which only the site can show."""
+    if name == "docs/library":
+        for module in _PUBLIC_MODULES:
+            directive = f".. automodule:: {module}\n   :members:\n   :imported-members:"
+            source[0] += f"\n## API of {module}\n\n```{{eval-rst}}\n{directive}\n```\n"
 
 
 def _add_navigation(app: Any, name: str, source: list[str]) -> None:
@@ -44,5 +56,6 @@ def _write_index(app: Any, failure: Exception | None) -> None:
 
 
 def setup(app: Any) -> None:
+    app.connect("source-read", _add_api)
     app.connect("source-read", _add_navigation)
     app.connect("build-finished", _write_index)
