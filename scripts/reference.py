@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 import fractalmeasure
-from fractalmeasure.cli.main import COMMANDS, main
+from fractalmeasure.cli.main import main
 from fractalmeasure.core.options.definition import Section
 from fractalmeasure.core.options.spelling import as_flag
 from fractalmeasure.pipeline.options import BATCH
@@ -26,12 +26,10 @@ _TEXT = """\
 
 ## Commands
 
-{commands}
-
-`fractalmeasure COMMAND --help` gives all of a command's flags, with an example. Results go to
-standard output, and progress, warnings and errors to standard error. The exit status is 0 for
-success, 1 if an input failed or a validation missed, and 2 for wrong usage. No file is replaced
-without `--overwrite`, and an input never is.
+`fractalmeasure --help` lists the commands, and `fractalmeasure COMMAND --help` gives one's flags,
+with an example. Results go to standard output, and progress, warnings and errors to standard error.
+The exit status is 0 for success, 1 if an input failed or a validation missed, and 2 for wrong
+usage. No file is replaced without `--overwrite`, and an input never is.
 
 ## Flags
 
@@ -137,9 +135,7 @@ CAUSES = {
 
 
 def page() -> str:
-    lines = {name: line for section in COMMANDS.values() for name, (_, line) in section.items()}
     return _TEXT.format(
-        commands=markdown_table({"command": f"`{name}`", "does": lines[name]} for name in lines),
         flags="\n\n".join(_flags()),
         columns=markdown_table(
             {"key": ", ".join(f"`{key}`" for key in keys.split()), "meaning": meaning}
