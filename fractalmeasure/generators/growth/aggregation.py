@@ -41,6 +41,7 @@ def dla(
     """Grow a cluster by diffusion-limited aggregation.
 
     Particles wander in from far away, one at a time, and stick where they touch the cluster.
+    They jump across empty space by the exact law of first arrival, and none is discarded.
     The dimension is 1.71. It is left unknown for a stickiness below 1, which thickens the
     branches, and for more than 100,000 particles on a lattice, whose axes then shape the cluster.
 

@@ -32,7 +32,8 @@ class PercolationTheory(Record):
     density
         The expected share of kept cells.
     empty
-        The chance that no cell is kept.
+        The chance that no cell is kept: x after `depth` rounds of
+        x ← (1 − p + px)^(n^dims), from 0.
     straight
         The chance of a straight crossing along a given axis.
     straight_count
