@@ -2,6 +2,8 @@
 
 Every row ends with a `settings` cell: JSON of the table's format and the settings of its run.
 The table therefore needs no second file, and a torn row shows by the lack of that cell.
+`file_rows` is the number of rows that a file has. `file_fingerprint` is its length and CRC-32 and,
+after a plus sign, those of its mask in a `--roi` folder.
 
 While a run lasts, its rows are also kept in a journal that has no name, so no editor or
 spreadsheet can reach it. Whatever happens to the table, it can be written again from there.
