@@ -1,7 +1,9 @@
 """The public photographs with their masks, their split, and the ways in which they are varied.
 
-The data folder holds a copy of each source, as docs/photographs.md describes. In the order of their
-names, the first, third, fifth ... images are for tuning and the others are left out.
+The data folder holds a copy of each source that docs/photographs.md credits: DRIVE/training,
+STARE/training-set, STARE/labels-ah-jpg, HRF/images (eyes 01 to 05), HRF/HRF_AV_GT, CrackForest (the
+first 40) and SAGE/data/M1_train. In the order of their names, the first, third, fifth ... images
+are for tuning and the others are left out.
 """
 
 from collections.abc import Callable
