@@ -22,26 +22,40 @@ _CRASHED = "its process ended suddenly"
 
 
 class WorkerProcess:
-    """Calls one function in a child process, and starts another child when that one dies."""
+    """Calls one function in a child process, and starts another child when that one dies.
+
+    If several threads call `run`, their tasks wait in the child's queue.
+    """
 
     def __init__(self, function: Callable[[Any], Any], on_crash: Callable[[Any, str], Any]) -> None:
         self._function, self._on_crash = function, on_crash
-        self._pool, self._is_closed = _new_pool(), False
+        self._pool = _new_pool()
+        self._alone: ProcessPoolExecutor | None = None
+        self._retrying, self._is_closed = threading.Lock(), False
 
     def run(self, task: Any) -> Any:
-        for _ in range(2):  # the first death may have been no fault of this task
-            try:
-                return self._pool.submit(self._function, task).result()
-            except BrokenProcessPool:
-                if self._is_closed:
-                    raise
+        pool = self._pool
+        with suppress(BrokenProcessPool):
+            return pool.submit(self._function, task).result()
+        # The death may have been no fault of this task, so it is tried again in a child of its own.
+        with self._retrying:
+            if self._is_closed:
+                raise BrokenProcessPool(_CRASHED)
+            if self._pool is pool:
                 self._pool = _new_pool()
-        return self._on_crash(task, _CRASHED)
+            self._alone = _new_pool()
+            try:
+                return self._alone.submit(self._function, task).result()
+            except BrokenProcessPool:
+                return self._on_crash(task, _CRASHED)
+            finally:
+                self._alone.shutdown(kill_workers=True)
 
     def close(self) -> None:
-        """Kill the child at once. Safe to call while another thread is in `run`."""
+        """Kill the children at once. Safe to call while other threads are in `run`."""
         self._is_closed = True
-        self._pool.shutdown(kill_workers=True)
+        for pool in filter(None, (self._pool, self._alone)):
+            pool.shutdown(kill_workers=True)
 
 
 def _new_pool() -> ProcessPoolExecutor:

@@ -18,6 +18,9 @@ Result = TypeVar("Result")
 _SHARE_OF_MEMORY = 0.8
 _BYTES_PER_PROCESS = 250e6  # the interpreter with numba and the decoders loaded
 _MOST_WORKERS = 256
+# After so many tasks each, a worker holds its next one ready, and so never waits for it. A shorter
+# run would lose more if its last task were held up behind a slow one.
+_LONG_RUN = 8
 _STOP: Any = object()
 
 
@@ -101,19 +104,26 @@ def _run_locally(
         reserved.remove(needed)
         return task, result
 
+    def feed(run: Callable[[Task], Result]) -> None:
+        # Unlike an executor's threads, a daemon does not hold up the exit after Ctrl-C.
+        threading.Thread(target=work, args=(run,), daemon=True).start()
+        cleanup.callback(waiting.put, _STOP)
+        cleanup.callback(stopped.set)
+
+    processes = []
     with ExitStack() as cleanup:
         for index, task in enumerate(tasks):
             needed = memory(task) if memory else 0.0
             while reserved and (len(reserved) >= 2 * workers or sum(reserved) + needed > budget):
                 yield collect()
-            if index < workers:
-                run = function
-                if on_crash is not None:
-                    run = cleanup.enter_context(closing(WorkerProcess(function, on_crash))).run
-                # Unlike an executor's threads, a daemon does not hold up the exit after Ctrl-C.
-                threading.Thread(target=work, args=(run,), daemon=True).start()
-                cleanup.callback(waiting.put, _STOP)
-                cleanup.callback(stopped.set)
+            if index < workers and on_crash is None:
+                feed(function)
+            elif index < workers and on_crash is not None:
+                processes.append(cleanup.enter_context(closing(WorkerProcess(function, on_crash))))
+                feed(processes[-1].run)
+            elif index == _LONG_RUN * workers:
+                for process in processes:
+                    feed(process.run)
             reserved.append(needed)
             waiting.put((task, needed))
         while reserved:

@@ -44,6 +44,13 @@ def test_a_crash_costs_one_task():
     assert results == {1: 1, "crash": "its process ended suddenly", 2: 4, 3: 9}
 
 
+def test_a_task_that_waits_behind_a_crash_is_not_blamed_for_it():
+    tasks = [*range(20), "crash", 20, "crash", *range(21, 25)]
+    results = list(run_tasks(square, tasks, jobs=1, on_crash=cause))
+    crashed = [("crash", "its process ended suddenly")] * 2
+    assert sorted(results, key=str) == sorted([*((n, n**2) for n in range(25)), *crashed], key=str)
+
+
 def test_stopping_kills_busy_workers():
     list(run_tasks(square, [1], on_crash=cause))  # the first starts loky's own tracker
     before = set(psutil.Process().children())
