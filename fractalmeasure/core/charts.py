@@ -54,7 +54,7 @@ def size_axis(axes: "Axes", view: CurveView) -> None:
 
     smallest, largest = view.points[0][[0, -1]]
     axes.set(xscale="log", xlim=(smallest / 1.2, largest * 1.2), xlabel=view.size_label)
-    axes.xaxis.set_major_locator(ticker.LogLocator(base=2, numticks=9 if largest < 10_000 else 7))
+    axes.xaxis.set_major_locator(ticker.LogLocator(base=2, numticks=7))
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_minor_locator(ticker.NullLocator())
     below = offset_copy(axes.transAxes, axes.get_figure(root=True), y=-20, units="points")

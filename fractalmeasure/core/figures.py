@@ -18,11 +18,11 @@ if TYPE_CHECKING:
 BLUE, ORANGE = "#0b63a8", "#d55e00"
 PRINT_DPI = 300
 
-# Without a date, the same figure gives the same file.
-_METADATA: dict[str, dict[str, Any]] = {
-    ".png": {"Software": STAMPS["plot"]},
-    ".svg": {"Date": None, "Creator": STAMPS["plot"]},
-    ".pdf": {"CreationDate": None, "Creator": STAMPS["plot"]},
+# Without a date, the same figure gives the same file. A PNG packed harder is hardly smaller.
+_SAVING: dict[str, dict[str, Any]] = {
+    ".png": {"metadata": {"Software": STAMPS["plot"]}, "pil_kwargs": {"compress_level": 3}},
+    ".svg": {"metadata": {"Date": None, "Creator": STAMPS["plot"]}},
+    ".pdf": {"metadata": {"CreationDate": None, "Creator": STAMPS["plot"]}},
 }
 
 
@@ -30,7 +30,7 @@ def save_figure(figure: "Figure", path: str | PathLike[str], *, dpi: float = 150
     """Write a figure as PNG, SVG or PDF, by the suffix of `path`."""
     suffix = _suffix(path)
     with replacing(path) as draft, any_script(figure):
-        figure.savefig(draft, format=suffix[1:], dpi=dpi, metadata=_METADATA[suffix])
+        figure.savefig(draft, format=suffix[1:], dpi=dpi, **_SAVING[suffix])
 
 
 @contextmanager
@@ -69,6 +69,6 @@ def without_path(title: str, file: str) -> str:
 
 def _suffix(path: str | PathLike[str]) -> str:
     suffix = Path(path).suffix.lower()
-    if suffix not in _METADATA:
+    if suffix not in _SAVING:
         raise OptionError(f"{path}: a plot's name must end in .png, .svg or .pdf")
     return suffix

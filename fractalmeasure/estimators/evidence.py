@@ -1,7 +1,5 @@
 """What a mask shows beside its scaling curve: how thick it is, and how its mass is spread."""
 
-import math
-
 import numpy as np
 
 from fractalmeasure.core.aliases import Floats, Integers
@@ -44,18 +42,40 @@ def _moments(packed: PackedObject, sides: Floats, extent: float) -> tuple[tuple[
     longest = (packed.shape * sides).max() / _CELLS[len(sides)]
     cells = np.ceil(longest / sides).astype(np.int64) // 2 * 2 + 1
     masses = packed.cell_areas(list(map(_cuts, packed.box, cells.tolist()))) / packed.area
-    found = []
-    for size in extent * np.array(MASS_SIZES):
-        widths, shares = np.maximum(size / sides / cells, 1), masses
-        for width in widths:
-            shares = np.tensordot(shares, _gliding(len(shares), width), (0, 0))
-        slopes = np.reshape(np.gradient(shares, *1 / widths), (len(widths), -1))
-        tensor = slopes @ slopes.T
-        squares = shares**2
-        sums = np.sqrt(np.sqrt(shares)).sum(), squares.sum(), np.vdot(squares, squares)
-        entropies = np.log(sums / widths.prod()) / (1 - _ORDERS)
-        found.append((*entropies.tolist(), float((tensor**2).sum() / tensor.trace() ** 2)))
-    return tuple(found)
+    widths = np.maximum(np.outer(extent * np.array(MASS_SIZES), 1 / (sides * cells)), 1)
+    sums, tensors = zip(*(_sums_in_boxes(masses, box) for box in widths.tolist()), strict=True)
+    entropies = np.log(sums / widths.prod(axis=1, keepdims=True)) / (1 - _ORDERS)
+    scaled = tensors * widths[:, :, None] * widths[:, None, :]
+    alignments = (scaled**2).sum(axis=(1, 2)) / scaled.trace(axis1=1, axis2=2) ** 2
+    return tuple(map(tuple, np.column_stack([entropies, alignments]).tolist()))
+
+
+def _sums_in_boxes(masses: Floats, widths: list[float]) -> tuple[list[float], Floats]:
+    """Return the sums of the gliding box's mass to the `_ORDERS`, and their structure tensor.
+
+    There is no matrix product here: its threads take ten times as long on a busy computer.
+    """
+    shares = masses
+    for width in widths[::-1]:
+        shares = _glided(np.moveaxis(shares, -1, 0), width)
+    # The outer two layers are empty, so a step that wraps round a row's end changes nothing.
+    flat, steps = shares.ravel(), [stride // shares.itemsize for stride in shares.strides]
+    length = len(flat) - 2 * steps[0]
+    slopes = [flat[steps[0] + step :][:length] - flat[steps[0] - step :][:length] for step in steps]
+    squares = flat * flat
+    sums = [np.sqrt(np.sqrt(flat)).sum(), squares.sum(), np.einsum("i,i", squares, squares)]
+    return sums, np.array([[np.einsum("i,i", one, other) for other in slopes] for one in slopes])
+
+
+def _glided(masses: Floats, width: float) -> Floats:
+    """Return the mass in a box at each place along the first axis, and at two more each side."""
+    reach, share = divmod(width / 2 + 0.5, 1)
+    side = 2 * int(reach) + 1  # the cells that it touches; it holds a `share` of the end two
+    running = np.zeros((len(masses) + 2 * side + 3, *masses.shape[1:]))
+    running[side + 2 : -side - 1] = masses
+    running.cumsum(axis=0, out=running)
+    inner = running[side - 1 : -1] - running[1 : 1 - side]
+    return (1 - share) * inner + share * (running[side:] - running[:-side])
 
 
 def _cuts(span: slice, cell: int) -> Integers:
@@ -64,10 +84,3 @@ def _cuts(span: slice, cell: int) -> Integers:
     count = -(-length // cell)
     count += (count - length) % 2
     return span.start + (length - count * cell) // 2 + cell * np.arange(count + 1)
-
-
-def _gliding(cells: int, width: float) -> Floats:
-    """Return the share of each cell that lies in a box, at each place where it can meet one."""
-    reach = math.ceil(width / 2) + 2
-    offsets = np.arange(cells)[:, None] - np.arange(-reach, cells + reach)
-    return (width / 2 + 0.5 - np.abs(offsets)).clip(0, 1)

@@ -64,7 +64,7 @@ def overlay(
     region = np.ones(image.shape[:2], bool) if evidence.region is None else shrunk(evidence.region)
     if evidence.mask is not None:
         ink = mask_ink(middle_slice(evidence.mask), side) if ink is None else ink
-        behind = image[region & ~_grown(ink > 0)].mean(axis=1)
+        behind = np.einsum("ijc->ij", image)[region & ~_grown(ink > 0)] / 3
         if _is_plain(behind):
             image = _coloured_in(
                 image, ink, is_dark=behind.size > 0 and float(behind.mean()) < 0.35
@@ -73,10 +73,10 @@ def overlay(
             image = _stretched(image, region)
             edge = ink > ink.max() / 4 if is_line else _grown(ink > 0) & (ink == 0)
             image[edge] = _contrasting(image[region].mean(axis=0))
-    rows, columns = np.indices(region.shape)
-    hatch = (rows + columns) % _HATCH_PERIOD == 0
-    image[~region] *= 0.85
-    image[~region & hatch] = 0.45
+    rows, columns = np.nonzero(~region)
+    is_hatched = (rows + columns) % _HATCH_PERIOD == 0
+    image[rows, columns] *= 0.85
+    image[rows[is_hatched], columns[is_hatched]] = 0.45
     if evidence.left_out is not None:
         left_out = shrunk(evidence.left_out)
         image[left_out] = (image[left_out] + LEFT_OUT_COLOUR) / 2
@@ -103,8 +103,9 @@ def _contrasting(usual: Floats) -> tuple[float, float, float]:
 def _coloured_in(image: Floats, ink: Floats, *, is_dark: bool) -> Floats:
     """Fade a drawing a little towards its own background, and paint the object over it."""
     image = 0.6 * image if is_dark else 0.5 + 0.5 * image
-    colour = np.array(_INK_ON_BLACK if is_dark else _INK_ON_WHITE)
-    return np.asarray(image + ink[..., np.newaxis] * (colour - image))
+    for channel, tone in enumerate(_INK_ON_BLACK if is_dark else _INK_ON_WHITE):
+        image[..., channel] += ink * (tone - image[..., channel])
+    return image
 
 
 def _stretched(image: Floats, region: Mask) -> Floats:
@@ -138,7 +139,7 @@ def backdrop(evidence: Evidence, longest: int) -> tuple[Floats, tuple[int, ...]]
     shape = pixels.shape[:2]
     means = _block_means(pixels, block_side(shape, longest)) / 255
     if spread := np.ptp(means):  # averaging washes thin lines out, so restore the contrast
-        darkest, lightest = pixels.min() / 255, pixels.max() / 255
+        darkest, lightest = int(pixels.min()) / 255, int(pixels.max()) / 255
         means = darkest + (means - means.min()) * (lightest - darkest) / spread
     return np.dstack([means] * 3) if means.ndim == 2 else means, shape
 
@@ -168,12 +169,13 @@ def mask_ink(mask: Mask, side: int) -> Floats:
 
 
 def _block_means(pixels: Pixels, side: int) -> Floats:
-    """Average square blocks, strip by strip so that a huge image is never copied."""
-    rows, columns = (np.arange(0, length, side) for length in pixels.shape[:2])
-    strips = (pixels[top : top + side] for top in rows)
-    sums = [
-        np.add.reduceat(strip.sum(axis=0, dtype=np.float64), columns) / len(strip)
-        for strip in strips
-    ]
-    widths = np.diff(columns, append=pixels.shape[1])
-    return np.array(sums) / widths.reshape(-1, *[1] * (pixels.ndim - 2))
+    """Average square blocks, one axis at a time, and without a copy of a huge image."""
+    for axis in (0, 1):
+        lines = np.moveaxis(pixels, axis, 0)
+        sums = lines[::side].astype(np.float32)
+        for offset in range(1, min(side, len(lines))):
+            sums[: len(lines[offset::side])] += lines[offset::side]
+        sums[:-1] /= side
+        sums[-1] /= len(lines) - side * (len(sums) - 1)
+        pixels = np.moveaxis(sums, 0, axis)
+    return pixels

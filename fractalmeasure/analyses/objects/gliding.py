@@ -70,6 +70,9 @@ def _box_sums(mask: Mask, boxes: Integers, places: int) -> Floats:
     sums = np.zeros((3, len(boxes)))
     for at in range(len(boxes)):
         deep, high, wide = boxes[at, 0], boxes[at, 1], boxes[at, 2]
+        if at and (boxes[at] == boxes[at - 1]).all():  # as on any small object
+            sums[:, at] = sums[:, at - 1]
+            continue
         slab, first, last = np.zeros((height + 1, width + 1), np.uint32), 0, 0
         touching, masses, squares = 0.0, 0.0, 0.0
         for z in _starts(depth, deep, places):
@@ -81,7 +84,7 @@ def _box_sums(mask: Mask, boxes: Integers, places: int) -> Floats:
             for y in _starts(height, high, places):
                 top, bottom = slab[max(y, 0)], slab[min(y + high, height)]
                 for x in _starts(width, wide, places):
-                    left, right = max(x, 0), min(x + wide, width)
+                    left, right = np.uint64(max(x, 0)), np.uint64(min(x + wide, width))
                     mass = float(bottom[right] - top[right]) - float(bottom[left] - top[left])
                     touching += mass > 0
                     masses += mass

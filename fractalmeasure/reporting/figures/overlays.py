@@ -77,7 +77,7 @@ def _show(axes: Axes, image: Floats, shape: tuple[int, ...], evidence: Evidence)
     axes.imshow((image.clip(0, 1) * 255).astype(np.uint8), extent=extent)
     axes.set(xlim=(left, left + width), ylim=(top + height, top), anchor="N")
     axes.tick_params(labelsize=8)
-    axes.locator_params(nbins=5)
+    axes.locator_params(nbins=3)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_label_coords(0, 0)  # they are empty, and placing them takes time
     if max(shape) > 12 * min(shape):  # a line of pixels would be too thin to see

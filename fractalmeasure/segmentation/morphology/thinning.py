@@ -30,13 +30,14 @@ _DEPARTURES = {
 
 def thin(mask: Mask) -> Mask:
     """Return the skeleton of an image's mask."""
-    padded = np.zeros(np.add(mask.shape, 2), np.uint8)
+    padded = np.zeros([length + 2 for length in mask.shape], np.uint8)
     padded[1:-1, 1:-1] = mask.astype(bool, copy=False)
-    inner = padded[1:-1, 1:-1] & padded[:-2, 1:-1] & padded[2:, 1:-1]
-    inner &= padded[1:-1, :-2] & padded[1:-1, 2:]
+    flat, width = padded.reshape(-1), padded.shape[1]
     # No rule removes a pixel whose four nearest neighbours are all there.
-    edge = np.flatnonzero(np.pad(padded[1:-1, 1:-1] > inner, 1))
-    _peel(padded.reshape(-1), mask.shape[1] + 2, edge, _removing_passes())
+    inner = flat[: -2 * width] & flat[2 * width :]
+    inner &= flat[width - 1 : -width - 1] & flat[width + 1 : 1 - width]
+    edge = (flat[width:-width] > inner).nonzero()[0] + width
+    _peel(flat, width, edge, _removing_passes())
     return padded[1:-1, 1:-1] != 0
 
 
