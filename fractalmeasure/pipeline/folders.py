@@ -148,12 +148,8 @@ def run_folder(
                 )
             )
         if changed:
-            outcome.warnings.append(
-                Notice(
-                    "files-changed",
-                    f"{len(changed)} file(s), such as {min(changed)}, had changed since their "
-                    "rows were made, and were measured again",
-                )
+            logging.getLogger(__name__).info(
+                "Measuring again %d changed file(s), such as %s.", len(changed), min(changed)
             )
         if run.progress:
             run.progress(outcome.resumed, total)

@@ -29,7 +29,8 @@ class MethodOptions(OptionGroup):
     method: Any = option(
         "auto",
         f"{', '.join(METHODS)}, or all that suit the input. Several may be given. auto is box, or "
-        "variogram for a file that is known to hold heights.",
+        "variogram for a file that is known to hold heights. "
+        "The slope of differential-box reads low.",
         Section.EVERYDAY,
         metavar="NAME",
         choices=(*METHODS, "all", "auto"),

@@ -74,10 +74,14 @@ def with_data(picture: Picture) -> Segmentation:
 def from_booleans(picture: Picture, options: MaskOptions) -> Segmentation:
     if options.foreground == "dark":
         return exactly(picture, ~picture.pixels, "dark", "False pixels")
-    description = "pixels that hold a point" if picture.is_point_list else "True pixels"
     if picture.geometry is not None:
-        description = "pixels that the geometry touches"
-    return exactly(picture, picture.pixels, "light", description)
+        drawn = f"pixels that the geometry touches, drawn {picture.geometry.diameter:.0f} px across"
+        return exactly(picture, picture.pixels, "drawn", drawn)
+    grid = " x ".join(map(str, picture.shape[::-1]))
+    points = f"pixels that hold a point, on a grid of {grid}"
+    return exactly(
+        picture, picture.pixels, "light", points if picture.is_point_list else "True pixels"
+    )
 
 
 def from_two_levels(

@@ -29,8 +29,9 @@ class Segmentation:
     region : ndarray of bool or None
         The pixels that are inside `roi` and have data; None if all are.
     foreground : str
-        ``"dark"``, ``"light"``, ``"opaque"``, ``"colour"``, ``"label"``, or ``"non-background"``
-        for all that differs from a background of middling tone or from no data.
+        ``"dark"``, ``"light"``, ``"opaque"``, ``"colour"``, ``"label"``, ``"drawn"`` from
+        vertices, or ``"non-background"`` for all that differs from a background of middling tone
+        or from no data.
     threshold : float or None
         Where `channel` was cut, in its own units. None where no one number made the mask.
     channel : str or None

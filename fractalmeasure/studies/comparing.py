@@ -133,6 +133,7 @@ def run_comparison(table: Any, options: CompareOptions) -> Comparison:
         table=selection.name,
         value=value,
         quantity=quantity,
+        is_refitted=bool(sizes and sizes.is_refitted),
         by=design.by,
         unit=design.unit,
         paired=design.paired,

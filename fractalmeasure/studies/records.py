@@ -130,6 +130,7 @@ class Findings:
     table: str
     value: str
     quantity: str
+    is_refitted: bool = False
     by: str
     unit: str
     paired: bool

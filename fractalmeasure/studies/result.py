@@ -51,6 +51,8 @@ class Comparison(Findings):
     ----------
     value, quantity
         The column that was compared, and what it should be called.
+    is_refitted
+        The slopes were fitted again from the saved curves, so they may differ from the table's.
     by, unit, paired
         What made the groups, what was taken as independent, and whether units were paired.
     each
@@ -148,6 +150,7 @@ class Comparison(Findings):
 
     def __str__(self) -> str:
         title = f"{self.table}: {self.quantity} by {self.by}, one value for each {self.unit}"
+        title += "; slopes refitted from the saved curves" * self.is_refitted
         return "\n".join([title, *(f"  {line}".rstrip() for line in _summary(self))])
 
     def _repr_html_(self) -> str:

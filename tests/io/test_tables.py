@@ -168,7 +168,7 @@ def test_scattered_points_are_drawn_no_finer_than_they_fill():
     points = np.random.default_rng(0).random((60_000, 2)) * (10, 5)
     picture = read_image(points)
     assert picture.pixels[2:-2, 2:-2].mean() > 0.9
-    assert "raster-chosen" in picture.warning_codes
+    assert "on a grid of {1} x {0}".format(*picture.shape) in binarise(picture).description
     chosen = read_image(points, ReadOptions(raster_size=501, pixel_size="2m"))
     assert chosen.shape == (253, 503)
     assert chosen.spacing == pytest.approx((0.04, 0.04), rel=1e-3)

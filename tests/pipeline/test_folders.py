@@ -50,13 +50,14 @@ def test_resuming_redoes_only_failed_and_incomplete_files(run, cluster):  # noqa
     assert outcome.resumed == 1
 
 
-def test_rows_of_other_contents_are_never_kept(run, cluster):  # noqa: F811
+def test_rows_of_other_contents_are_never_kept(run, cluster, caplog):  # noqa: F811
+    caplog.set_level("INFO", "fractalmeasure")
     where = {"scheduler": cluster.scheduler_address}
     run({"a.a": "old", "b.a": "same"}, **where)
     outcome = run({"a.a": "new", "b.a": "same"}, resume=True, **where)
     assert cells(outcome) == [("a.a", "new"), ("b.a", "same")]
     assert outcome.resumed == 1
-    assert "a.a, had changed" in outcome.warnings[0]
+    assert "1 changed file(s), such as a.a" in caplog.text and not outcome.warnings
     with pytest.raises(FractalMeasureError, match="check the folder"):
         run({"a.a": "another", "b.a": "folder"}, resume=True, **where)
     assert cells(outcome) == [("a.a", "new"), ("b.a", "same")]

@@ -66,8 +66,8 @@ def test_the_window_starts_above_the_segments_and_lengths_are_real(tmp_path):
     found = measure(path, "divider", table="line", pixel_size="81km")
     assert found.unit == "km"
     assert 1 < found.min_size * found.pixel_size < 3  # each segment is 1 km
-    assert found.warning_codes == ("geometry-drawn",)
-    assert "the typical segment, 1 km" in found.warnings[0]
+    assert (found.warnings, found.foreground) == ((), "drawn")
+    assert f"drawn {81 / found.pixel_size:.0f} px across" in str(found)
     assert "few-vertices" in measure(write_line(path, SQUARE), table="line").warning_codes
 
 

@@ -27,11 +27,12 @@ def test_each_image_is_measured_inside_its_own_mask(folders):
     assert list(fm.batch(images, roi=masks, jobs=1).object_pixels) == [100, 150]
 
 
-def test_resuming_measures_again_where_a_mask_was_redrawn(folders, tmp_path):
+def test_resuming_measures_again_where_a_mask_was_redrawn(folders, tmp_path, caplog):
     images, masks = folders
     fm.batch(images, tmp_path / "t.csv", roi=masks, jobs=1)
     _paint(masks / "a_mask.png", 120)
     _paint(masks / "b_mask.png", 130)
-    with pytest.warns(UserWarning, match="2 file.* had changed"):
+    with caplog.at_level("INFO", "fractalmeasure"):
         table = fm.batch(images, tmp_path / "t.csv", roi=masks, jobs=1, resume=True)
     assert list(table.object_pixels) == [120, 130]
+    assert "again 2 changed file(s)" in caplog.text

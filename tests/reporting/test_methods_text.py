@@ -146,7 +146,8 @@ def test_corrected_and_uncorrected_rows_are_not_silently_mixed():
     assert comparability_warnings([mixed[0], mixed[1] | {"dimension": ""}], {}, "dimension") == []
 
 
-DRAWN = {"warning_codes": "geometry-drawn", "foreground": "light", "threshold": None}
+DRAWN = {"foreground": "drawn", "threshold": None}
+DRAWN_BY_0_4_0 = {"warning_codes": "geometry-drawn", "foreground": "light", "threshold": None}
 
 
 @pytest.mark.parametrize(
@@ -157,7 +158,8 @@ DRAWN = {"warning_codes": "geometry-drawn", "foreground": "light", "threshold": 
         ({"warning_codes": "already-a-mask"}, {"subject": "cells"}, "dark pixels", "filter"),
         ({"model_fingerprint": "ab12"}, {"model": "/me/m.npz"}, "m.npz, fingerprint ab12", "/me"),
         ({}, {"shared_threshold": True}, "of 100, chosen once for all", "fixed"),
-        (DRAWN, {}, "at four angles", "light pixels"),
+        (DRAWN, {}, "at four angles", "The object was"),
+        (DRAWN_BY_0_4_0, {}, "at four angles", "light pixels"),
         (DRAWN | {"method": "divider"}, {}, "walked the vertices", "angles"),
         (DRAWN, {"grid": "image", "raster_size": 900}, "900 pixels across", "angles"),
         ({"region": "soma"}, {"roi": "RoiSet.zip"}, "of 1 region in 1 image", "features"),

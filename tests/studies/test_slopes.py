@@ -105,7 +105,8 @@ def test_a_study_at_two_magnifications_is_refitted_and_says_so(unit):
     found = compare(magnified(unit))
     assert found.difference == pytest.approx(0, abs=1e-9)
     assert found.quantity == f"slope from 4 to 64 {unit or 'units'}"
-    assert found.warning_codes == ("slopes-refitted",)
+    assert not found.warnings and "slopes refitted" in str(found)
+    assert "refitted" not in str(compare(ROWS))
     assert "As pixel sizes differed" in found.methods
 
 
@@ -117,7 +118,7 @@ def test_other_sizes_and_columns_can_be_asked_for_across_magnifications():
 
 def test_pixel_sizes_that_cannot_be_matched_are_warned_of():
     blocks = [row | {"method": "pixelisation"} for row in magnified()]
-    assert 'method="divider"' in compare(blocks).warnings[1]
+    assert 'method="divider"' in compare(blocks).warnings[0]
     rows = magnified()
     rows[0] |= {"pixel_size": None, "unit": None}
     assert compare(rows).warning_codes == ("unlike-pixel-sizes",)

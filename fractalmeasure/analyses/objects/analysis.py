@@ -192,7 +192,7 @@ class ObjectsAnalyser(Analyser, ObjectsOptions):
         )
         found = Segmentation(
             mask=numbered > 0,
-            foreground="label",
+            foreground="drawn",
             description=description,
             warnings=(idle,) * ("min_pixels" in changed_options(self)),
         )
@@ -222,8 +222,7 @@ def _remarks(rows: list[Cells]) -> list[Notice]:
     if any(row.get("verdict") for row in lacking):
         text = (
             f"{len(lacking):,} of {counted(len(described), 'object')} have no slope, since they "
-            f"do not span the common window; {spell('min_size')} and {spell('max_size')} set "
-            "another"
+            f"do not span its size range; {spell('min_size')} and {spell('max_size')} set another"
         )
         remarks.append(Notice("objects-without-slope", text))
     return remarks

@@ -8,8 +8,6 @@ from numpy.typing import ArrayLike, NDArray
 from fractalmeasure.core.aliases import Mask
 from fractalmeasure.core.curve import ScalingCurve, ScalingLaw
 from fractalmeasure.core.errors import ImageError
-from fractalmeasure.core.notice import Notice
-from fractalmeasure.core.options.spelling import spell
 from fractalmeasure.estimators.geometry import Sizes, sizes_and_limit
 from fractalmeasure.estimators.surface.heights import TOO_SMALL, Heights
 from fractalmeasure.estimators.windows import window_ladder
@@ -80,7 +78,6 @@ def count_differential_boxes(
             highest=3,
             family="differential boxes",
         ),
-        warnings=(_bias_warning(),),
     )
 
 
@@ -112,12 +109,3 @@ class _Cells:
             self._combine(cells, strips[:, first : columns * factor : factor].copy(), out=cells)
         self._grids[size] = cells
         return cells
-
-
-def _bias_warning() -> Notice:
-    return Notice(
-        "differential-box-bias",
-        "the slope of differential box counting reads rough surfaces too low, by up to 0.4; use "
-        f"it to compare with papers that did, and {spell('method', 'variogram')} for the "
-        "dimension itself",
-    )

@@ -10,7 +10,6 @@ import numpy as np
 from fractalmeasure.core.aliases import Floats, Mask
 from fractalmeasure.core.errors import ImageError
 from fractalmeasure.core.geometry import Feature, Geometry, merged
-from fractalmeasure.core.notice import without
 from fractalmeasure.core.picture import Picture
 from fractalmeasure.io.geometry.pictures import picture_from_features
 from fractalmeasure.io.geometry.scales import count_corners, path_length
@@ -49,9 +48,7 @@ class DrawnFeature:
         picture = picture_from_features(
             [self.shape], ReadOptions(), unit=self._picture.unit, fill=self._geometry.fill
         )
-        return replace(
-            picture, name=self._picture.name, warnings=without(picture.warnings, "geometry-drawn")
-        )
+        return replace(picture, name=self._picture.name)
 
 
 def from_geo_interface(geometry: Any) -> Feature:

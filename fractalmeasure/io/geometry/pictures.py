@@ -107,7 +107,7 @@ def picture_from_features(
         spacing=(step,) * len(shape),
         unit=unit,
         geometry=geometry,
-        warnings=(*warnings, *_resolution_notes(geometry, step, unit, options)),
+        warnings=(*warnings, *_too_few_vertices(geometry, step, unit)),
     )
 
 
@@ -149,22 +149,14 @@ def _check_size(shape: tuple[int, ...], options: ReadOptions) -> None:
     require_memory(3 * math.prod(shape), "drawing it", f"lower {spell('raster_size')}")
 
 
-def _resolution_notes(
-    geometry: Geometry, step: float, unit: str | None, options: ReadOptions
-) -> list[Notice]:
-    def length(pixels: float) -> str:
-        return f"{float(f'{pixels * step:.3g}'):g} {_UNIT_WORDS.get(unit, unit)}"
-
-    drawn = f"drawn {geometry.diameter:.0f} pixels across, each of {length(1)}"
-    segment = f"the typical segment, {length(geometry.segment)} or {geometry.segment:.3g} pixels"
-    if geometry.segment > COARSEST_START * geometry.diameter:
-        text = (
-            f"{drawn}; {segment}, is so long that the fit takes in sizes at which everything "
-            "is straight; use a file with more vertices"
-        )
-        return [Notice("few-vertices", text)]
-    remedy = f"; {spell('raster_size')} sets another resolution" * (options.raster_size is None)
-    return [Notice("geometry-drawn", f"{drawn}; by default, fits start above {segment}{remedy}")]
+def _too_few_vertices(geometry: Geometry, step: float, unit: str | None) -> list[Notice]:
+    text = (
+        f"the typical segment, {float(f'{geometry.segment * step:.3g}'):g} "
+        f"{_UNIT_WORDS.get(unit, unit)}, is so long that the fit takes in sizes at which "
+        "everything is straight; use a file with more vertices"
+    )
+    is_coarse = geometry.segment > COARSEST_START * geometry.diameter
+    return [Notice("few-vertices", text)] if is_coarse else []
 
 
 def text_of(file: BinaryIO) -> str:

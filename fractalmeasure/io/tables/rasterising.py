@@ -57,12 +57,6 @@ def picture_from_points(
         rounding=None if rounding is None else rounding[::-1] / step,
     )
     mask = _drawn(cloud, options)
-    if not (is_on_sites or options.raster_size):
-        note = (
-            f"{len(points)} points were drawn on a grid {max(mask.shape) - 2} pixels across, "
-            f"chosen from their density; {spell('raster_size')} sets another"
-        )
-        warnings += (Notice("raster-chosen", note),)
     return Picture(
         pixels=mask,
         spacing=(step,) * mask.ndim,

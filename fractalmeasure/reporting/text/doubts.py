@@ -18,7 +18,8 @@ _COMMON_SHARE, _FEWEST_ALIKE = 0.8, 5
 _OUTLYING, _LEAST_OUTLYING, _FEWEST_FOR_OUTLIERS = 5.0, 0.1, 8
 # Warnings that bear on a fitted dimension alone, and not on the mask.
 ABOUT_THE_FIT = ("solid-shape", "solid-part", "extrapolated", "sizes-beyond-object")
-_FOR_INFORMATION = ("geometry-drawn", "edited-mask")
+# The last two are only in tables of 0.4.0 and earlier.
+_FOR_INFORMATION = ("edited-mask", "geometry-drawn", "raster-chosen")
 _DEVIATIONS_PER_MAD = 1.4826
 _KINDS = {
     "no-power-law": (

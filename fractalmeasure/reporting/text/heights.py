@@ -8,7 +8,7 @@ from fractalmeasure.reporting.text.phrases import listed
 
 
 def roughness_lines(estimates: Sequence[Measurement]) -> Iterator[tuple[str, str]]:
-    """Yield labelled lines on the exponents, the roll-off and the levelling."""
+    """Yield labelled lines on the exponents, the roll-off, the levelling and a known bias."""
     surfaces = [each for each in estimates if each.levelled]
     for first in surfaces[:1]:
         parts = [] if first.hurst is None else [f"{first.hurst:z.3f} by {first.method}"]
@@ -22,6 +22,8 @@ def roughness_lines(estimates: Sequence[Measurement]) -> Iterator[tuple[str, str
             yield "Roll-off", f"the spectrum is level beyond {each.roll_off:g} px{real}"
     for removed in dict.fromkeys(each.levelled for each in surfaces):
         yield "Levelled", f"{listed(str(removed).split(', '))} removed"
+    if any(each.method == "differential-box" for each in estimates):
+        yield "Bias", "the slope by differential-box reads rough surfaces too low, by up to 0.4"
 
 
 def levelling_sentence(rows: Sequence[Mapping[str, Any]]) -> str:

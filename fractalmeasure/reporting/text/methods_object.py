@@ -38,6 +38,7 @@ _SUBJECTS = {
     "particles": "subtracting the background and cutting at half the contrast of one particle",
     "cells": "their local contrast, with a matched filter for fine processes",
 }
+# Tables of 0.4.0 and earlier say only by these warnings that a row was drawn from vertices.
 _DRAWN = ("geometry-drawn", "few-vertices")
 
 
@@ -72,7 +73,7 @@ def finding_the_object(rows: Rows, settings: Mapping[str, Any], cite: Citations)
 
 def is_drawn(row: Mapping[str, Any]) -> bool:
     """Tell whether a row is of a file of vertices, and not of pixels."""
-    return _has_code(row, *_DRAWN)
+    return row.get("foreground") == "drawn" or _has_code(row, *_DRAWN)
 
 
 def _has_code(row: Mapping[str, Any], *codes: str) -> bool:

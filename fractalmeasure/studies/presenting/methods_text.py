@@ -67,6 +67,7 @@ def _measuring(
             ),
             _objects(rows),
             f"The slope is that of a least-squares straight line from {window}.",
+            "It was fitted again to each saved curve." * window.is_refitted,
             _RESCALED * window.is_rescaled,
             options_sentence(settings),
         ]

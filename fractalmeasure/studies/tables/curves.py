@@ -179,10 +179,6 @@ def settle_slopes(selection: Selection, curves: Curves) -> SlopeRange | None:
             f"again with {spell('overwrite', True)}"
         )
         selection.warn("old-curves", text)
-    elif not curves.has_asked_sizes and any(row.get("slope") for row in rows):
-        cause = "pixel sizes differ" if found.is_rescaled else "slopes cover different sizes"
-        text = f"the rows' {cause}, so all were fitted again from the saved curves, {found}"
-        selection.warn("slopes-refitted", text)
     if found.is_rescaled and rows[0].get("method") == "pixelisation":
         text = (
             "the images' pixel sizes differ, and pixelisation can then differ by 0.05 or more on "
