@@ -55,6 +55,8 @@ class Picture:
         The file is known to hold heights, so by default it is measured as a surface.
     is_point_list : bool
         The pixels were drawn from coordinates, and `spacing` is in the coordinates' own unit.
+    is_on_the_globe : bool
+        The file's shapes have a coordinate system, which sets `spacing`.
     points : PointCloud or None
         The points that were drawn, unless each has a pixel of its own on a lattice.
     geometry : Geometry or None
@@ -85,6 +87,7 @@ class Picture:
     is_table: bool = False
     is_heights: bool = False
     is_point_list: bool = False
+    is_on_the_globe: bool = False
     points: PointCloud | None = None
     geometry: "Geometry | None" = None
     marked_pixels: int | None = None

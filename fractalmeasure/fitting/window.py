@@ -78,7 +78,7 @@ def _too_few_sizes(curve: ScalingCurve, options: FitOptions) -> str:
     if options.min_size or options.max_size:
         largest = curve.sizes[curve.sizes <= curve.fit_limit].max(initial=1)
         return (
-            f"too few sizes lie in the window, since this object has {curve.sizes[0]:g} to "
+            f"too few sizes lie in the size range, since this object has {curve.sizes[0]:g} to "
             f"{largest:g} px; widen {spell('min_size')} and {spell('max_size')}"
         )
     return (

@@ -99,5 +99,9 @@ def _scaled(picture: Picture, options: ReadOptions) -> Picture:
     if axes == 2 and picture.spacing and not is_square(*picture.spacing):
         height, width = picture.spacing
         size = f"{width:.4g} by {height:.4g} {picture.unit or ''}".strip()
-        picture = picture.with_warning("oblong-pixels", f"the pixels are not square ({size})")
+        note = (
+            f"the pixels are not square ({size}), and a count of the bare array takes them as "
+            "square; `measure` and the analyses allow for their shape"
+        )
+        picture = picture.with_warning("oblong-pixels", note)
     return picture

@@ -131,7 +131,7 @@ def run_batch(
 def _check_request(choices: BatchOptions, settings: Settings) -> None:
     if choices.common_window and "sizes" in settings.describe():
         raise OptionError(
-            f"{spell('sizes')} and {spell('preset')} already fix the window; leave out "
+            f"{spell('sizes')} and {spell('preset')} already fix the sizes; leave out "
             f"{spell('common_window', True)}"
         )
     if choices.save_masks and settings.measures_only("surface"):

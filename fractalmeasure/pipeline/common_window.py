@@ -36,14 +36,14 @@ def with_common_window(
     else:
         names, count = listing.names, min(len(listing.names), _MOST_SURVEYED)
         sample = [names[index * len(names) // count] for index in range(count)]
-        survey = side_pass("Finding a window from", measuring(settings), listing, sample, run)
+        survey = side_pass("Finding a size range from", measuring(settings), listing, sample, run)
         window = choose_window(row for rows in survey for row in rows)
     window |= {name: options[name] for name in window if options.get(name) is not None}
     common = Settings.from_keywords(**options | window)
     described = {"fit": common.fitting.fit} | common.describe()
     if {*_WINDOW_OPTIONS} <= described.keys():
         shown = flags({name: described[name] for name in _WINDOW_OPTIONS})
-        logging.getLogger(__name__).info("Common window: %s", shown)
+        logging.getLogger(__name__).info("Common size range: %s", shown)
     return common
 
 
@@ -68,9 +68,9 @@ def choose_window(rows: Iterable[Row]) -> dict[str, Any]:
         lows, highs = zip(*windows, strict=True)
         coarsest, smallest = measured[lows.index(low)]["file"], measured[highs.index(high)]["file"]
         raise FractalMeasureError(
-            f"the images share no window: {coarsest} is fitted from {low:g} {unit} and {smallest} "
-            f"up to {high:g} {unit}; leave out the odd ones, or give {spell('min_size')} and "
-            f"{spell('max_size')}"
+            f"the images share no size range: {coarsest} is fitted from {low:g} {unit} and "
+            f"{smallest} up to {high:g} {unit}; leave out the odd ones, or give "
+            f"{spell('min_size')} and {spell('max_size')}"
         )
     fit = "corrected" if all(row["verdict"] == "power-law" for row in measured) else "plain"
     if unit == "px":

@@ -12,22 +12,26 @@ from fractalmeasure.segmentation.result import Segmentation
 _COLOURS = ("red", "green", "blue")
 
 
-def better_options(
-    whole: Picture, picture: Picture, options: MaskOptions, found: Segmentation
-) -> Iterator[Notice]:
-    """Point from a threshold to the option that suits a class map, or a map with no data at sea."""
+def better_options(picture: Picture, options: MaskOptions, found: Segmentation) -> Iterator[Notice]:
+    """Point from a threshold to the option that suits a class map."""
     is_cut = found.cut_levels is not None and not found.two_level and not options.is_scored
     is_own_number = not isinstance(options.threshold, str) and picture.indices is None
     was_asked = options.threshold != "auto" or options.side is not None
     if is_cut and was_asked and not is_own_number and (classes := find_classes(picture)):
         yield classes.notice("it was cut by brightness instead")
+
+
+def with_coast_remedy(
+    whole: Picture, options: MaskOptions, found: Segmentation
+) -> Iterator[Notice]:
+    """Yield the mask's warnings. Where no object was found, it may be the land in a sea of gaps."""
     has_sea = whole.valid is not None and not options.nodata_as_background
-    if has_sea and "no-two-tones" in found.warning_codes:
-        yield Notice(
-            "no-data-coast",
-            "part of the image has no data; if that is the sea, "
-            f"{spell('nodata_as_background', True)} {spell('part', 'outline')} measures the coast",
-        )
+    coast = (
+        "; if the part with no data is the sea, "
+        f"{spell('nodata_as_background', True)} {spell('part', 'outline')} measures the coast"
+    )
+    for each in found.warnings:
+        yield Notice(each.code, each + coast) if has_sea and each.code == "no-two-tones" else each
 
 
 def idle_notices(whole: Picture, options: MaskOptions, found: Segmentation) -> tuple[Notice, ...]:

@@ -13,7 +13,7 @@ from fractalmeasure.io.no_data import without_fills
 from fractalmeasure.io.options import ReadOptions
 from fractalmeasure.io.reading import read_image
 from fractalmeasure.segmentation import exact
-from fractalmeasure.segmentation.advice import better_options, idle_notices
+from fractalmeasure.segmentation.advice import better_options, idle_notices, with_coast_remedy
 from fractalmeasure.segmentation.annotations.pictures import annotations_of, leave_out, painted_over
 from fractalmeasure.segmentation.annotations.search import Annotations
 from fractalmeasure.segmentation.automatic.deciding import cut_automatically
@@ -88,9 +88,9 @@ def binarise(image: ImageLike, options: MaskOptions = MaskOptions()) -> Segmenta
     warnings = (
         *(() if whole is image else whole.warnings),
         *picture.warnings,
-        *found.warnings,
+        *with_coast_remedy(whole, options, found),
         *diagnose(case, options, scene.doubtful),
-        *better_options(whole, picture, options, found),
+        *better_options(picture, options, found),
         *idle_notices(whole, options, found),
     )
     return replace(found, warnings=most_telling(warnings))

@@ -111,10 +111,10 @@ def _pooled(name: str, found: ObjectRows, options: PoolOptions) -> Ensemble:
             "no file gives a pixel size, so all were taken to be at one magnification; if they "
             f"are not, give each file's pixel size with {spell('metadata')}"
         )
-        warnings.append(Notice("no-pixel-sizes", text))
+        warnings.append(Notice("scale-assumed", text))
     if failures:
         text = f"left out for having failed to be measured: {some_of(failures, 3)}"
-        warnings.append(Notice("failed-rows", text))
+        warnings.append(Notice("rows-left-out", text))
     diameter = _in_unit(options.primary_diameter, unit)
     given = {"primary_diameter": options.primary_diameter} if diameter else {}
     return Ensemble(

@@ -88,7 +88,7 @@ def test_a_patch_that_looks_like_a_scale_bar_is_a_patch():
 
 
 def test_frac_says_when_it_cannot_be_in_metres():
-    assert measure_objects(cover(0), preset="fragstats").warning_codes == ("no-pixel-sizes",)
+    assert measure_objects(cover(0), preset="fragstats").warning_codes == ("scale-assumed",)
     small = measure_objects(cover(0), preset="fragstats", pixel_size="5cm")
     assert small.warning_codes == ("small-cells",)
 

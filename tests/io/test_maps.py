@@ -133,7 +133,7 @@ def test_pixel_size_gives_the_unit_only_of_a_layer_that_has_no_system(tmp_path):
     path = write_geojson(path, wells, crs={"properties": {"name": "urn:ogc:def:crs:EPSG::4326"}})
     picture = small(path, pixel_size="3m")
     assert (picture.unit, picture.spacing) == ("km", small(path).spacing)
-    assert "pixel-size-unused" in picture.warning_codes
+    assert picture.warning_codes == ("idle-option",)
 
 
 def test_a_map_of_the_world_says_that_it_is_distorted(tmp_path):

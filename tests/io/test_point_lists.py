@@ -186,4 +186,5 @@ def test_a_table_of_something_else_is_never_advised_to_be_a_grid(kind, tmp_path)
 
 
 def test_a_list_that_is_forced_to_be_a_grid_is_warned_of(tmp_path):
-    assert read(tmp_path, RECORDS["nodes of a tree"], table="grid").warning_codes == ("not-a-grid",)
+    (warning,) = read(tmp_path, RECORDS["nodes of a tree"], table="grid").warnings
+    assert warning.code == "table-kind" and "different quantities" in warning

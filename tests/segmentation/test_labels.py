@@ -123,7 +123,8 @@ def test_a_region_with_an_inverting_table_selects_its_stored_white(how, tmp_path
 def test_land_among_no_data_has_a_coast():
     land = disc(160, 60)
     heights = np.where(land, 500 + 1000 * FIELDS[0], np.nan)
-    assert "no-data-coast" in binarise(heights).warning_codes
+    warning = binarise(heights).warnings[0]
+    assert warning.code == "no-two-tones" and "nodata_as_background=True" in warning
     found = binarise(heights, MaskOptions(nodata_as_background=True))
     np.testing.assert_array_equal(found.mask, land)
     assert (found.region, found.warnings) == (None, ())

@@ -64,7 +64,7 @@ def test_copies_unknown_scales_and_failed_files_are_not_passed_over(cli, folder)
     np.save("masks/copy.npy", square(30))
     found, result = pooled(cli, "masks")
     assert (result.exit_code, found["objects"], found["unit"]) == (1, 7, "px")
-    assert found["warning_codes"] == ["repeated-images", "no-pixel-sizes", "failed-rows"]
+    assert found["warning_codes"] == ["repeated-images", "scale-assumed", "rows-left-out"]
 
 
 @pytest.mark.parametrize(

@@ -155,7 +155,8 @@ def test_rows_without_a_slope_get_the_same_one_from_their_curves(old, largest, r
     found = compare(stored + rows[old:])
     assert found.groups[0].values == pytest.approx([row["slope"] + rise for row in ROWS[:4]])
     assert found.quantity == f"slope from 2 to {largest} px"
-    assert found.warning_codes == ("old-curves", "unlike-versions")[: 1 + (old < 8)]
+    assert found.warning_codes == ("unlike-versions",)
+    assert f"{old} of 8 rows have no slope of their own" in found.warnings[0]
 
 
 @pytest.mark.parametrize(("old", "value"), [(8, "dimension"), (3, "plain_dimension")])
@@ -163,7 +164,8 @@ def test_rows_without_curves_are_compared_by_a_column_that_all_have(old, value):
     stored = [without(row, *SLOPE, "sizes", "values") for row in ROWS[:old]]
     found = compare(stored + [row | {"dimension": None} for row in ROWS[old:]])
     assert (found.value, found.difference) == (value, pytest.approx(0.105))
-    assert found.warning_codes[0] == ("no-local-slopes" if old == 8 else "old-curves")
+    assert found.warning_codes[0] == ("no-local-slopes" if old == 8 else "unlike-versions")
+    assert old == 8 or "so plain_dimension was compared" in found.warnings[0]
     assert "32 px" not in found.methods
 
 

@@ -182,7 +182,7 @@ class PatchesAnalyser(Analyser, ObjectsOptions):
         by_class = [Indices.of(area[span], perimeter[span], frac[span]) for span in spans]
         whole, crop = Indices.of(area, perimeter, frac), self.settings.masking.crop
         left, top = crop[:2] if isinstance(crop, tuple) else (0, 0)
-        is_scaled = "no-pixel-sizes" not in codes_of(notices)
+        is_scaled = "scale-assumed" not in codes_of(notices)
         return Patches(
             classes=classes,
             patch=np.arange(len(cells)) + 1,
@@ -256,7 +256,7 @@ def _cell_in_metres(picture: Picture) -> tuple[tuple[float, ...], list[Notice]]:
             "frac depends on the size of a cell, which is not known in metres and was taken to "
             f"be 1 m; give it, as in {spell('pixel_size', '30m')}"
         )
-        return tuple(side / min(sides) for side in sides), [Notice("no-pixel-sizes", text)]
+        return tuple(side / min(sides) for side in sides), [Notice("scale-assumed", text)]
     text = "cells under 1 m put frac outside its range of 1 to 2, as in FRAGSTATS; report pafrac"
     notices = [Notice("small-cells", text)] * (min(sides) * metres < 1)
     return tuple(side * metres for side in sides), notices

@@ -14,7 +14,7 @@ from fractalmeasure.analyses.percolation.path_search import Times, WalledStack
 from fractalmeasure.core.aliases import Mask
 from fractalmeasure.core.errors import ImageError, OptionError
 from fractalmeasure.core.machine import require_memory
-from fractalmeasure.core.notice import Notice
+from fractalmeasure.core.notice import Notice, without
 from fractalmeasure.core.options.signatures import takes
 from fractalmeasure.core.options.spelling import spell
 from fractalmeasure.core.options.types import ImageLike
@@ -82,11 +82,8 @@ def find_crossings(
     if picture.spacing and np.allclose(picture.spacing, picture.spacing[0], rtol=1e-3, atol=0):
         pixel_size = float(picture.spacing[0])
     elif picture.spacing:
-        warnings += (
-            Notice(
-                "oblong-pixels", "the pixels are not square, and lengths count them as if they were"
-            ),
-        )
+        text = "the pixels are not square, and lengths count them as if they were; resample them"
+        warnings = (*without(warnings, "oblong-pixels"), Notice("oblong-pixels", text))
     return Crossings(
         file=picture.name,
         open_set=open_set,

@@ -6,9 +6,6 @@ from fractalmeasure.core.options.spelling import spell
 from fractalmeasure.core.picture import Picture
 from fractalmeasure.io.options import ReadOptions
 
-# The code of the warning that a map's own coordinate system overruled --pixel-size.
-OWN_SCALE = "pixel-size-unused"
-
 _IDLE_BECAUSE = {
     "where": "this has no features to choose among",
     "project": "this is not a tracing, a line or a mesh",
@@ -33,7 +30,7 @@ def left_to_apply(picture: Picture, options: ReadOptions) -> ReadOptions:
         options = replace(options, table=None, columns=None, nodata=None)
     if picture.geometry is not None:
         options = replace(options, pixel_size=None, raster_size=None)
-    return replace(options, pixel_size=None) if OWN_SCALE in picture.warning_codes else options
+    return replace(options, pixel_size=None) if picture.is_on_the_globe else options
 
 
 def _is_line_from_table(picture: Picture, options: ReadOptions) -> bool:

@@ -17,7 +17,7 @@ def ground_scale(height: float, width: float, north: float, south: float) -> dic
             "the pixels are said to be in degrees, but lie beyond the poles; give their size with "
             f"{spell('pixel_size', 'X,Y')}"
         )
-        warnings = (Notice("pixels-in-degrees", text),)
+        warnings = (Notice("scale-assumed", text),)
         return {"spacing": (height, width), "unit": "deg", "warnings": warnings}
     northwards, eastwards = km_per_degree((north + south) / 2)
     nearest_equator = 0 if north * south < 0 else min(abs(north), abs(south))

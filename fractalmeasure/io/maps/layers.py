@@ -18,7 +18,6 @@ from fractalmeasure.core.picture import Picture
 from fractalmeasure.io.formats.contents import UnreadableError
 from fractalmeasure.io.geometry.choosing import chosen, unique_names
 from fractalmeasure.io.geometry.features import from_geo_interface
-from fractalmeasure.io.geometry.options import OWN_SCALE
 from fractalmeasure.io.geometry.pictures import picture_from_features
 from fractalmeasure.io.geometry.scales import typical_segment
 from fractalmeasure.io.maps.projecting import Ellipsoid, are_degrees, to_local_plane
@@ -62,10 +61,8 @@ def picture_from_layer(
 
     crs = _coordinate_system(system)
     if crs is not None and options.pixel_size is not None:
-        text = (
-            f"the layer has a coordinate system of its own, so {spell('pixel_size')} was not used"
-        )
-        warnings.append(Notice(OWN_SCALE, text))
+        text = f"{spell('pixel_size')} did nothing: the layer has a coordinate system of its own"
+        warnings.append(Notice("idle-option", text))
         options = replace(options, pixel_size=None)
     elif crs is None and options.pixel_size is None:
         crs = pyproj.CRS(4326) if system is None and are_degrees(stored) else None
@@ -85,9 +82,10 @@ def picture_from_layer(
         plane, distortion = to_local_plane(lonlat, ellipsoid)
         features, unit, warnings = _placed(features, plane), "km", [*warnings, *distortion]
     whole = _dissolved(merged(features))
-    return picture_from_features(
+    picture = picture_from_features(
         features, options, unit=unit, y_up=True, whole=whole, alone=alone, warnings=warnings
     )
+    return replace(picture, is_on_the_globe=crs is not None)
 
 
 def _with_short_edges(features: Sequence[Feature], crs: Any) -> list[Feature]:

@@ -41,7 +41,7 @@ def profile_in(
         picture = picture_from_profile(table[:, 0], table[:, 1], along.unit if along else None)
     picture = replace(picture, is_table=True)
     note = f"it was read as a profile of heights; {spell('table', 'points')} reads it as points"
-    return picture if is_said else picture.with_warning("read-as-heights", note)
+    return picture if is_said else picture.with_warning("table-kind", note)
 
 
 def is_profile(table: Floats) -> bool:

@@ -57,7 +57,7 @@ def _grid(values: Pixels) -> Picture:
     if values.ndim != 2 or not (_is_list(values) and _has_unlike_columns(values)):
         return picture
     return picture.with_warning(
-        "not-a-grid",
+        "table-kind",
         "the columns seem to hold different quantities, so as a grid of pixels they have no "
         f"dimension; if some are coordinates, name them with {spell('columns')}",
     )
@@ -158,7 +158,7 @@ def _from_columns(values: Floats, headings: list[str], axes: Axes, options: Read
         return picture
     drawn = "a vertex" if options.table == "line" else "a point"
     note = f"every row was drawn as {drawn}; these columns were not used: {listed(unused)}"
-    return _after(Notice("unused-columns", note), picture)
+    return _after(Notice("table-kind", note), picture)
 
 
 def _heights(

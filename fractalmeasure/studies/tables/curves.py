@@ -178,7 +178,7 @@ def settle_slopes(selection: Selection, curves: Curves) -> SlopeRange | None:
             "for the edge of a field or for specks, which can pass for a difference; measure all "
             f"again with {spell('overwrite', True)}"
         )
-        selection.warn("old-curves", text)
+        selection.warn("unlike-versions", text)
     if found.is_rescaled and rows[0].get("method") == "pixelisation":
         text = (
             "the images' pixel sizes differ, and pixelisation can then differ by 0.05 or more on "

@@ -95,9 +95,9 @@ class Selection:
         self.warnings.append(Notice(code, text))
 
     def leave_out(
-        self, reason: str, is_unwanted: Callable[[Row], object], code: str = "rows-left-out"
+        self, reason: str, is_unwanted: Callable[[Row], object], *, is_quiet: bool = False
     ) -> None:
-        """Drop some rows, and name them in a warning unless its `code` is empty."""
+        """Drop some rows, and name them in a warning unless `is_quiet`."""
         if not (unwanted := [*filter(is_unwanted, self.rows)]):
             return
         self.reasons |= dict.fromkeys(map(id, unwanted), reason)
@@ -107,8 +107,8 @@ class Selection:
             raise FractalMeasureError(
                 f"{self.name}: no row is left to compare {self.why_left_out(self.asked)}"
             )
-        if code:
-            self.warn(code, f"rows left out ({len(names):,} {reason}): {some_of(names)}")
+        if not is_quiet:
+            self.warn("rows-left-out", f"rows left out ({len(names):,} {reason}): {some_of(names)}")
 
     def why_left_out(self, rows: Iterable[Row]) -> str:
         """Count the reasons for which some of these rows were left out, and give a remedy."""
@@ -140,10 +140,10 @@ def select_rows(tables: Any, options: CompareOptions) -> Selection:
     if options.method:
         _keep_where(selection, "method", [options.method], spell("method"))
     selection.asked = selection.rows
-    selection.leave_out("failed", lambda row: row.get("error"), "failed-rows")
+    selection.leave_out("failed", lambda row: row.get("error"))
     for column, reason in _UNFIT_OBJECTS.items():
         if column in table.columns and column not in asked:
-            selection.leave_out(reason, partial(_is_marked, column), code="")
+            selection.leave_out(reason, partial(_is_marked, column), is_quiet=True)
     refuse_mixed(table.name, selection.rows, [selection.find(name) for name in options.by])
     return selection
 
@@ -183,7 +183,7 @@ def _stand_in(selection: Selection, value: str) -> str | None:
         f"{len(old):,} of {counted(len(rows), 'row')} have no {value}, nor a curve to fit one to, "
         f"so {other} was compared; measure all again with {spell('overwrite', True)}"
     )
-    selection.warn("old-curves", text)
+    selection.warn("unlike-versions", text)
     return other
 
 
