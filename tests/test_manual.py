@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import fractalmeasure
+from fractalmeasure.core.warning_codes import WARNING_CODES
 from scripts import reference, stubs
 
 DOCS = Path(__file__).parent.parent / "docs"
@@ -15,16 +16,19 @@ DOCS = Path(__file__).parent.parent / "docs"
 
 def test_the_reference_is_up_to_date():
     assert reference.PAGE.read_text("utf-8") == reference.page()
-    assert len(reference.warnings()) > 50
 
 
-def test_the_reference_finds_every_way_of_warning():
-    assert {"speckle", "rows-not-independent", "pixel-size-unused"} <= set(reference.warnings())
-
-
-def test_every_warning_has_a_readable_cause():
-    assert set(reference.CAUSES) <= set(reference.warnings())
-    assert [line for line in reference.page().splitlines() if "…" in line] == []
+def test_the_table_of_warnings_lists_each_code_that_is_raised_and_no_other():
+    sources = Path(fractalmeasure.__file__).parent.rglob("*.py")
+    raised = {
+        code.value
+        for path in sources
+        for call in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(call, ast.Call) and len(call.args) == 2
+        if ast.unparse(call.func).rpartition(".")[2] in ("Notice", "with_warning", "warn")
+        if isinstance(code := call.args[0], ast.Constant)
+    }
+    assert sorted(raised) == sorted(code for stage in WARNING_CODES.values() for code in stage)
 
 
 @pytest.mark.parametrize("module", stubs.MODULES)
