@@ -16,6 +16,7 @@ from fractalmeasure.cli.terminal import progress_if_any, warn
 from fractalmeasure.core.errors import OptionError
 from fractalmeasure.core.notice import codes_of
 from fractalmeasure.core.options.definition import Section, options_of
+from fractalmeasure.core.outputs import check_ending
 from fractalmeasure.pipeline.options import (
     MEASURE,
     RunOptions,
@@ -154,7 +155,7 @@ class _Pictures:
         self._outputs, self._several = outputs, several
         self._paths = {kind: path for kind, path in paths.items() if path}
         for kind, path in self._paths.items():
-            (outputs.check_ending if several else outputs.claim)(kind, path)
+            (check_ending if several else outputs.claim)(kind, path)
 
     def save(self, estimates: list["Estimate"]) -> None:
         if self._paths:

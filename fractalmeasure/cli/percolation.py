@@ -56,11 +56,12 @@ def command(seed: int | None, plot: str | None, as_json: bool, **options: Any) -
     """
     from fractalmeasure.analyses.percolation.sweeping import sweep
     from fractalmeasure.core.figures import save_figure
+    from fractalmeasure.core.outputs import check_ending
     from fractalmeasure.pipeline.outputs import Outputs
 
     options |= {name: bool(options[name]) for name in ("overwrite", "resume")}
     Outputs([], {}, overwrite=options["overwrite"], resume=options["resume"]).claim("plot", plot)
-    Outputs.check_ending("table", options["output"])
+    check_ending("table", options["output"])
     with progress_bar("Runs") as progress, printing_warnings():
         table = sweep(rng=seed, progress=progress, **options)
     written = Path(table.attrs["path"])

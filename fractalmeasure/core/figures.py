@@ -8,9 +8,8 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fractalmeasure.core.errors import OptionError
 from fractalmeasure.core.notice import printable
-from fractalmeasure.core.outputs import STAMPS, replacing
+from fractalmeasure.core.outputs import STAMPS, check_ending, replacing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,7 +27,7 @@ _METADATA: dict[str, dict[str, Any]] = {
 
 def save_figure(figure: "Figure", path: str | PathLike[str], *, dpi: float = 150) -> None:
     """Write a figure as PNG, SVG or PDF, by the suffix of `path`."""
-    suffix = _suffix(path)
+    suffix = check_ending("plot", path)
     with replacing(path) as draft, any_script(figure):
         figure.savefig(draft, format=suffix[1:], dpi=dpi, metadata=_METADATA[suffix])
 
@@ -65,10 +64,3 @@ def plain_text(text: str) -> str:
 def without_path(title: str, file: str) -> str:
     """Return a title without the file's whole path, which may name the user. Plots are shared."""
     return title.replace(file, Path(file).name) if Path(file).is_absolute() else title
-
-
-def _suffix(path: str | PathLike[str]) -> str:
-    suffix = Path(path).suffix.lower()
-    if suffix not in _METADATA:
-        raise OptionError(f"{path}: a plot's name must end in .png, .svg or .pdf")
-    return suffix

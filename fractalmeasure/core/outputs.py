@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from os import PathLike
 from pathlib import Path
 
-from fractalmeasure.core.errors import FractalMeasureError
+from fractalmeasure.core.errors import FractalMeasureError, OptionError
 from fractalmeasure.core.options.spelling import spell
 
 _DRAFT_NAME = re.compile(r"\.draft-(\d+)-\d+(\.\w+)?")
@@ -22,6 +22,14 @@ STAMPS = {
     "model": "format.npy",
     "table": ",version,warnings,",
     "report": '<meta name="generator" content="fractalmeasure',
+}
+_ENDINGS = {
+    "table": (".csv", ".txt", ""),
+    "plot": (".png", ".svg", ".pdf"),
+    "report": (".html", ".htm"),
+    "mask": (".png", ".tif", ".tiff", ".npy"),
+    "map": (".tif", ".tiff", ".npy"),
+    "model": (".npz",),
 }
 
 
@@ -47,6 +55,14 @@ def _ends_of(path: str | PathLike[str]) -> bytes:
         file.seek(max(file.seek(0, os.SEEK_END) - 4 * _HEAD_BYTES, 0))
         return head + file.read()
     return b""
+
+
+def check_ending(kind: str, path: str | PathLike[str]) -> str:
+    """Return the ending of an output's name, refusing one that cannot hold this kind of file."""
+    if (ending := Path(path).suffix.lower()) not in _ENDINGS[kind] or os.fspath(path) == "-":
+        endings = ", ".join(filter(None, _ENDINGS[kind]))
+        raise OptionError(f"{path}: this name cannot hold a {kind}; end it in {endings}")
+    return ending
 
 
 def check_output(path: str | PathLike[str], *, overwrite: bool) -> Path:

@@ -8,18 +8,10 @@ from typing import Any
 
 from fractalmeasure.core.aliases import FilePath
 from fractalmeasure.core.errors import FractalMeasureError, OptionError
-from fractalmeasure.core.outputs import check_output, is_our_own
+from fractalmeasure.core.outputs import check_ending, check_output, is_our_own
 
 # The options whose value may be a file or a folder that is read.
 _READ = ("roi", "model", "metadata")
-_ENDINGS = {
-    "table": (".csv", ".txt", ""),
-    "plot": (".png", ".svg", ".pdf"),
-    "report": (".html", ".htm"),
-    "mask": (".png", ".tif", ".tiff", ".npy"),
-    "map": (".tif", ".tiff", ".npy"),
-    "model": (".npz",),
-}
 
 
 class Outputs:
@@ -49,7 +41,7 @@ class Outputs:
         """Refuse a path that cannot take this kind of file. None is no output."""
         if path is None:
             return
-        self.check_ending(kind, path)
+        check_ending(kind, path)
         if (real := os.path.realpath(path)) in self._claimed:
             raise OptionError(f"{path}: two outputs have this name; give each its own")
         self._claimed.add(real)
@@ -67,12 +59,6 @@ class Outputs:
 
     def is_claimed(self, path: FilePath) -> bool:
         return os.path.realpath(path) in self._claimed
-
-    @staticmethod
-    def check_ending(kind: str, path: FilePath) -> None:
-        if Path(path).suffix.lower() not in _ENDINGS[kind] or os.fspath(path) == "-":
-            endings = ", ".join(filter(None, _ENDINGS[kind]))
-            raise OptionError(f"{path}: this name cannot hold a {kind}; end it in {endings}")
 
     def _is_input(self, path: Path, kind: str) -> bool:
         from fractalmeasure.io.data_sets import is_readable, is_zarr, member_files

@@ -10,7 +10,7 @@ from fractalmeasure.core.aliases import FilePath, Floats
 from fractalmeasure.core.errors import FractalMeasureError, OptionError
 from fractalmeasure.core.options.signatures import takes
 from fractalmeasure.core.options.spelling import spell
-from fractalmeasure.reporting.html.page import check_report_path
+from fractalmeasure.core.outputs import check_ending, check_output
 from fractalmeasure.reporting.text.methods_text import name_of_result
 from fractalmeasure.studies.inference import confounders, statistics
 from fractalmeasure.studies.inference.permutation import compare_slopes
@@ -90,7 +90,8 @@ def compare(
     """
     chosen = CompareOptions(by=by, **options)
     if report is not None:
-        check_report_path(report, overwrite)
+        check_ending("report", report)
+        check_output(report, overwrite=overwrite)
     comparison = run_comparison(table, chosen)
     if report is not None:
         from fractalmeasure.studies.presenting.report import write_report

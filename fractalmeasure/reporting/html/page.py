@@ -3,12 +3,10 @@
 import os
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 from fractalmeasure.core.aliases import FilePath
-from fractalmeasure.core.errors import OptionError
-from fractalmeasure.core.outputs import check_output, replacing
+from fractalmeasure.core.outputs import replacing
 from fractalmeasure.io.results.cells import is_number, printable
 from fractalmeasure.reporting.html.cards import Card
 from fractalmeasure.reporting.html.templating import template
@@ -30,13 +28,6 @@ _TEXTS = (
     *("error", "warnings", "warning_codes", "basis", "extent", "levelled", "model_fingerprint"),
 )
 _SHOWN = ("name", "folder", "state", "method", "verdict", "notes", *_NUMBERS[:9])
-
-
-def check_report_path(path: FilePath, overwrite: bool) -> Path:
-    """Refuse a report's path, before the work, if it is taken or no browser would open it."""
-    if Path(path).suffix.lower() not in (".html", ".htm"):
-        raise OptionError(f"{path}: a report's name must end in .html")
-    return check_output(path, overwrite=overwrite)
 
 
 def write_page(

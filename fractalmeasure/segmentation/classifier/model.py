@@ -17,7 +17,7 @@ from fractalmeasure.core.aliases import FilePath, Floats
 from fractalmeasure.core.errors import OptionError
 from fractalmeasure.core.notice import Notice, codes_of
 from fractalmeasure.core.options.spelling import spell
-from fractalmeasure.core.outputs import check_output, replacing
+from fractalmeasure.core.outputs import check_ending, check_output, replacing
 from fractalmeasure.core.picture import Pixels
 from fractalmeasure.segmentation.classifier.held_out import HeldOut, plot_held_out, summarise
 
@@ -28,7 +28,6 @@ if TYPE_CHECKING:
 FORMAT = "fractalmeasure pixel classifier"
 # Raise this whenever a feature changes, since old weights would then give wrong masks.
 FORMAT_VERSION = 1
-SUFFIX = ".npz"
 TRAIT_COUNT = 4
 _LARGEST_BYTES = 2**25
 _CHANNELS = ("grey", "red", "green", "blue", "saturation")
@@ -146,7 +145,8 @@ class PixelClassifier:
 
     def save(self, path: FilePath, *, overwrite: bool = False) -> None:
         """Write the model to a file that ends in .npz. It holds no pixel of the examples."""
-        path = check_model_output(path, overwrite=overwrite)
+        check_ending("model", path)
+        path = check_output(path, overwrite=overwrite)
         about = {
             **self._settings(),
             "examples": self.examples,
@@ -235,12 +235,6 @@ def as_classifier(model: object) -> PixelClassifier:
             f"{spell('model')} must be a path or what train returns; got {type(model).__name__}"
         )
     return PixelClassifier.load(model)
-
-
-def check_model_output(path: FilePath, *, overwrite: bool) -> Path:
-    if Path(path).suffix.lower() != SUFFIX:
-        raise OptionError(f"a model's name must end in {SUFFIX}", file=os.fspath(path))
-    return check_output(path, overwrite=overwrite)
 
 
 def _read_archive(name: str) -> dict[str, Pixels]:
