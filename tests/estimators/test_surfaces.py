@@ -122,7 +122,8 @@ def test_differential_box_counting_reads_low_and_says_so():
     estimate = measure(brownian_surface(0.2, size=256, rng=0).values, "differential-box")
     assert 2.3 < estimate.plain_dimension < 2.7
     assert estimate.ci_low < 2.8 < estimate.ci_high
-    assert "reads rough surfaces too low" in str(estimate) and not estimate.warnings
+    assert "reads rough surfaces too low" in str(estimate)
+    assert estimate.warning_codes == ("extrapolated",)
 
 
 def test_what_is_no_rough_surface_is_named():

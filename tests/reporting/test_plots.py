@@ -103,7 +103,7 @@ def test_lines_volumes_and_coasts_are_drawn(tmp_path, mask, method, suffix, star
 
 
 def test_refusals(estimate, tmp_path):
-    with pytest.raises(OptionError, match=r"\.png, \.svg or \.pdf"):
+    with pytest.raises(OptionError, match=r"\.png, \.svg, \.pdf"):
         save_figure(estimate.plot(), tmp_path / "plot.docx")
     with pytest.raises(ImageError, match="is blank"):
         Estimate(error="a.png is blank", file="a.png", method="box", part="set").plot()
