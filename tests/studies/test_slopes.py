@@ -105,7 +105,8 @@ def test_a_study_at_two_magnifications_is_refitted_and_says_so(unit):
     found = compare(magnified(unit))
     assert found.difference == pytest.approx(0, abs=1e-9)
     assert found.quantity == f"slope from 4 to 64 {unit or 'units'}"
-    assert found.warning_codes == ("slopes-refitted",)
+    assert not found.warnings and "slopes refitted" in str(found)
+    assert "refitted" not in str(compare(ROWS))
     assert "As pixel sizes differed" in found.methods
 
 
@@ -117,7 +118,7 @@ def test_other_sizes_and_columns_can_be_asked_for_across_magnifications():
 
 def test_pixel_sizes_that_cannot_be_matched_are_warned_of():
     blocks = [row | {"method": "pixelisation"} for row in magnified()]
-    assert 'method="divider"' in compare(blocks).warnings[1]
+    assert 'method="divider"' in compare(blocks).warnings[0]
     rows = magnified()
     rows[0] |= {"pixel_size": None, "unit": None}
     assert compare(rows).warning_codes == ("unlike-pixel-sizes",)
@@ -154,7 +155,8 @@ def test_rows_without_a_slope_get_the_same_one_from_their_curves(old, largest, r
     found = compare(stored + rows[old:])
     assert found.groups[0].values == pytest.approx([row["slope"] + rise for row in ROWS[:4]])
     assert found.quantity == f"slope from 2 to {largest} px"
-    assert found.warning_codes == ("old-curves", "unlike-versions")[: 1 + (old < 8)]
+    assert found.warning_codes == ("unlike-versions",)
+    assert f"{old} of 8 rows have no slope of their own" in found.warnings[0]
 
 
 @pytest.mark.parametrize(("old", "value"), [(8, "dimension"), (3, "plain_dimension")])
@@ -162,7 +164,8 @@ def test_rows_without_curves_are_compared_by_a_column_that_all_have(old, value):
     stored = [without(row, *SLOPE, "sizes", "values") for row in ROWS[:old]]
     found = compare(stored + [row | {"dimension": None} for row in ROWS[old:]])
     assert (found.value, found.difference) == (value, pytest.approx(0.105))
-    assert found.warning_codes[0] == ("no-local-slopes" if old == 8 else "old-curves")
+    assert found.warning_codes[0] == ("no-local-slopes" if old == 8 else "unlike-versions")
+    assert old == 8 or "so plain_dimension was compared" in found.warnings[0]
     assert "32 px" not in found.methods
 
 
