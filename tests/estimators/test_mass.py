@@ -46,7 +46,7 @@ def test_the_correlation_counts_every_pair(each_way, mask, radii):
 @pytest.mark.parametrize("shape", [(70_000,), (600, 190), (30, 40, 128)])
 def test_pairs_compared_one_by_one_are_those_of_the_transform(monkeypatch, shape):
     mask, reach = np.random.default_rng(0).random(shape) < 0.3, [2, 3, 70][-len(shape) :]
-    expected = neighbours._autocorrelation(mask, reach)
+    expected = neighbours._autocorrelation(mask, reach, float)
     monkeypatch.setattr(neighbours, "_SECONDS_TO_TRANSFORM_A_PIXEL", 1)
     monkeypatch.setattr(neighbours, "_autocorrelation", None)
     monkeypatch.setattr(compile_budget, "_seconds_forgone", 0.0)
@@ -82,3 +82,12 @@ def test_a_cube_in_real_units_holds_fewer_thick_slices():
 def test_a_centre_outside_the_image_is_refused():
     with pytest.raises(ImageError, match="correct centre"):
         count_sandbox(np.eye(20, dtype=bool), centre=(30, 2))
+
+
+@pytest.mark.parametrize("count", [count_sandbox, correlate_density])
+@pytest.mark.parametrize("density", [1e-3, 0.9])
+def test_single_precision_moves_a_mass_by_under_a_millionth(monkeypatch, count, density):
+    mask = np.random.default_rng(0).random((2200, 2200)) < density
+    exact = count(mask, [1, 4, 256], covariates=False).values
+    monkeypatch.setattr(neighbours, "_SINGLE_PRECISION_PIXELS", 0)
+    np.testing.assert_allclose(count(mask, [1, 4, 256], covariates=False).values, exact, rtol=1e-6)

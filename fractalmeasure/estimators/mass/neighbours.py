@@ -21,6 +21,9 @@ _BLOCK_ELEMENTS = 2**17  # transforms of this size stay in the processor's cache
 _LINES_TO_TRANSPOSE = 32
 # Few offsets are counted sooner one by one, on packed pixels.
 _SECONDS_TO_TRANSFORM_A_PIXEL, _SECONDS_TO_COMPARE_A_WORD = 2e-8, 1.2e-10
+# Past so many pixels, single precision halves the time and the memory. It moves a mass by under
+# a millionth, but would not do for the small difference of two counts, which a region needs.
+_SINGLE_PRECISION_PIXELS = 2**24
 # An offset that was observed from a smaller share of the centres says too little.
 _LEAST_OBSERVED = 0.02
 
@@ -45,7 +48,8 @@ def count_neighbours(
     near = [min(far, side - 1) for far, side in zip(reach, inside.shape, strict=True)]
     if is_all:
         centres = np.count_nonzero(inside)
-        counts = _pair_counts(inside, near) / centres
+        is_large = inside.size > _SINGLE_PRECISION_PIXELS
+        counts = _pair_counts(inside, near, np.float32 if is_large else float) / centres
     else:
         points = _centres(mask, centre, sides) - [span.start for span in window]
         if not ((points >= 0) & (points < inside.shape)).all():
@@ -137,7 +141,7 @@ def _around(mask: Mask, centre: Sequence[int], reach: Sequence[int]) -> Floats:
     return folded.astype(float)
 
 
-def _pair_counts(mask: Mask, reach: Sequence[int]) -> Floats:
+def _pair_counts(mask: Mask, reach: Sequence[int], precision: type = float) -> Floats:
     """Return the pairs of pixels at each offset up to `reach`, mirror images summed."""
     canvas = Canvas((*mask.shape[:-1], -(-mask.shape[-1] // 64)), reach)
     # Along the first axis, the pairs of the opposite offset are the same ones.
@@ -145,7 +149,7 @@ def _pair_counts(mask: Mask, reach: Sequence[int]) -> Floats:
     words = math.prod(canvas.shape) * math.prod(span.stop - span.start for span in spans)
     saved = _SECONDS_TO_TRANSFORM_A_PIXEL * mask.size - _SECONDS_TO_COMPARE_A_WORD * words
     if saved <= 0 or not is_worth_compiling(saved):
-        return _autocorrelation(mask, reach)
+        return _autocorrelation(mask, reach, precision)
     from fractalmeasure.segmentation.morphology.bits_kernel import count_pairs
 
     offsets = np.mgrid[spans].reshape(mask.ndim, -1)
@@ -157,7 +161,7 @@ def _pair_counts(mask: Mask, reach: Sequence[int]) -> Floats:
     return counts
 
 
-def _autocorrelation(mask: Mask, reach: Sequence[int]) -> Floats:
+def _autocorrelation(mask: Mask, reach: Sequence[int], precision: type) -> Floats:
     """Autocorrelate by FFT in blocks, keeping only the offsets within reach.
 
     Summing mirror images keeps just the real part of each inverse transform.
@@ -169,19 +173,20 @@ def _autocorrelation(mask: Mask, reach: Sequence[int]) -> Floats:
         for side, far in zip(mask.shape, reach, strict=True)
     ]
     frequencies = lengths[-1] // 2 + 1
-    leading = mask.shape[:-1]
+    leading, kept = mask.shape[:-1], [far + 1 for far in reach[:-1]]
+    waves = np.result_type(precision, np.complex64)
     require_memory(
-        (16 * math.prod(leading) + 32 * math.prod(far + 1 for far in reach[:-1])) * frequencies,
+        (waves.itemsize * math.prod(leading) + 32 * math.prod(kept)) * frequencies,
         "counting pairs of pixels",
         f"use {spell('method', 'box')}, or {spell('crop')}",
     )
     rows = mask.reshape(-1, mask.shape[-1])
     # Lines whose length is a power of two would evict each other from the cache.
-    spectra = np.empty((frequencies, len(rows) | 4), dtype=complex)[:, : len(rows)]
+    spectra = np.empty((frequencies, len(rows) | 8), waves)[:, : len(rows)]
     for block in _blocks(len(rows), lengths[-1], _LINES_TO_TRANSPOSE):
-        spectra[:, block] = fft.rfft(rows[block], n=lengths[-1]).T
+        spectra[:, block] = fft.rfft(rows[block].astype(precision), n=lengths[-1]).T
 
-    folded = np.empty((frequencies, *(far + 1 for far in reach[:-1])))
+    folded = np.empty((frequencies, *kept), precision)
     for block in _blocks(frequencies, math.prod(lengths[:-1])):
         part = spectra[block].reshape(-1, *leading)
         for axis, length in enumerate(lengths[:-1], start=1):
