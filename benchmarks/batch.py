@@ -43,7 +43,7 @@ def _batch(folder: Path, cores: int, *flags: str) -> None:
     )
 
 
-def comparisons(files: int = 400) -> Iterator[Comparison]:
+def comparisons(files: int = 500) -> Iterator[Comparison]:
     with tempfile.TemporaryDirectory() as scratch:
         many = draw_folder(Path(scratch, "many"), files, 2048)
         two, one = best_times(partial(_batch, many, 2), partial(_batch, many, 1), repeats=2)

@@ -1,9 +1,10 @@
 """Simulated studies behind the slope's range, its error, and the telling of fields from objects.
 
-Run ``python -m calibration.samples``. It prints four Markdown tables.
+Run ``python -m calibration.samples``. It prints five Markdown tables.
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from itertools import product
 from typing import Any
@@ -18,9 +19,11 @@ from calibration.measuring import with_ragged_edge
 from fractalmeasure import generators
 from fractalmeasure.core.aliases import Floats, Mask
 from fractalmeasure.core.curve import SLOPE_RANGE
+from fractalmeasure.core.errors import ImageError
 from fractalmeasure.estimators.box.counting import count_boxes
 from fractalmeasure.estimators.framing import blocks_of, framing_of
 from fractalmeasure.estimators.geometry import size_ladder
+from fractalmeasure.estimators.methods import METHODS
 from fractalmeasure.fitting.options import FitOptions
 from fractalmeasure.fitting.slope import fit_slope
 from fractalmeasure.generators.population import FAMILIES, draw
@@ -28,18 +31,39 @@ from fractalmeasure.pipeline.driver import measure_source
 from fractalmeasure.pipeline.settings import Settings
 from fractalmeasure.reporting.text.markdown import markdown_table
 from fractalmeasure.segmentation.morphology.bounds import bounding_box
+from fractalmeasure.segmentation.morphology.parts import take_part
 from fractalmeasure.segmentation.morphology.specks import drop_specks
-from fractalmeasure.studies.validation.materials import cluster, mesh, pores
+from fractalmeasure.studies.validation.materials import cluster, mesh, pores, smooth_noise
 
 Material = Callable[[Generator], np.ndarray]
 
 RANGES = ((2, 8), (2, 16), (2, 20), (2, 32), (2, 64), (2, 128), (4, 40))
+# The side of the patterns from which smaller fields are cut.
+WHOLE = 1024
 
 
 def shores(rng: Generator, hurst: float) -> Mask:
     heights = np.asarray(generators.brownian_surface(hurst, size=512, rng=rng).values)
     land = heights > np.median(heights)
     return np.asarray(land & ~ndimage.binary_erosion(land, border_value=1))
+
+
+def discs(rng: Generator, cover: float) -> Mask:
+    """Return discs of radius 10 px, scattered at random over this share of the ground."""
+    centres = rng.random((WHOLE + 20,) * 2) < -np.log(1 - cover) / (np.pi * 10**2)
+    return np.asarray(ndimage.distance_transform_edt(~centres)[10:-10, 10:-10] < 10)
+
+
+def grains(rng: Generator) -> Mask:
+    """Return a third of the cells of a Voronoi mosaic, which are about 20 px across."""
+    is_seed = rng.random((WHOLE, WHOLE)) < 1 / 20**2
+    nearest = ndimage.distance_transform_edt(~is_seed, return_distances=False, return_indices=True)
+    return np.asarray(rng.random(is_seed.shape)[tuple(nearest)] < 1 / 3)
+
+
+def archipelago(rng: Generator, hurst: float) -> Mask:
+    heights = np.asarray(generators.brownian_surface(hurst, size=WHOLE, rng=rng).values)
+    return np.asarray(heights > np.median(heights))
 
 
 def _slopes(mask: Mask) -> Floats:
@@ -157,18 +181,61 @@ def jump_table(rng: Generator, count: int) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def coast_table(rng: Generator, count: int) -> pd.DataFrame:
+    """How the coast methods' mean slope moves as a pattern is cut into fields and regions."""
+    materials: dict[str, Material] = {
+        "pores": partial(pores, side=WHOLE),
+        "mesh": partial(mesh, side=WHOLE),
+        "discs": partial(discs, cover=0.3),
+        "grains": grains,
+        "sparse discs": partial(discs, cover=0.05),
+        "archipelago": partial(archipelago, hurst=0.5),
+        "fine maze": lambda rng: smooth_noise(rng, WHOLE, (3,)) > 0,
+    }
+    y, x = np.indices((256, 256)) / 127.5 - 1
+    radii, angles = np.hypot(x, y), np.arctan2(y, x)
+    regions = {f"{side} px": np.ones((side, side), bool) for side in (WHOLE, 512, 256, 128)}
+    regions["disc"] = radii < 1
+    regions["ragged"] = radii < 0.8 + 0.12 * np.sin(5 * angles) + 0.07 * np.sin(17 * angles)
+    rows = []
+    for name, material in materials.items():
+        patterns = [material(rng) for _ in range(count)]
+        for method in ("pixelisation", "divider"):
+            whole, *cut = (
+                np.nanmean([*_coast_slopes(patterns, region, method)])
+                for region in regions.values()
+            )
+            moves = dict(zip([*regions][1:], np.subtract(cut, whole), strict=True))
+            rows.append({"material": name, "method": method, "slope": whole, **moves})
+    return pd.DataFrame(rows)
+
+
+def _coast_slopes(patterns: list[Mask], region: Mask, method: str) -> Iterator[float]:
+    """Tile each pattern with the region, and measure where there is coast enough to cross it."""
+    estimator, sizes = METHODS[method].load(), size_ladder(SLOPE_RANGE[1])
+    tiles = blocks_of((slice(0, WHOLE),) * 2, [WHOLE // len(region)] * 2)
+    known = None if region.all() else region
+    for pattern, tile in product(patterns, tiles):
+        land = pattern[tile] & region
+        if np.count_nonzero(take_part(land, "outline", known)) >= len(region):
+            with suppress(ImageError):
+                curve = estimator(land, sizes, region=known)
+                yield fit_slope(curve, FitOptions()).value
+
+
 @click.command()
 @click.option("--count", type=click.IntRange(2), default=120, show_default=True, help="In a group.")
 @click.option("--seed", type=click.IntRange(0), default=2026, show_default=True)
 def main(count: int, seed: int) -> None:
     """Simulate the studies, and print their tables."""
-    ranges, errors, jumps = np.random.default_rng(seed).spawn(3)
+    ranges, errors, jumps, coasts = np.random.default_rng(seed).spawn(4)
     few = max(count // 30, 1)
     for table in (
         range_table(ranges, count),
         error_table(errors, max(count // 2, 2)),
         framing_table(seed, few),
         jump_table(jumps, few),
+        coast_table(coasts, 2 * few),
     ):
         cells = table.map(lambda cell: cell if isinstance(cell, str) else f"{cell:z.3g}")
         click.echo(markdown_table(cells.to_dict("records")) + "\n")
