@@ -6,6 +6,7 @@ import numpy as np
 
 from fractalmeasure.core.aliases import Mask
 from fractalmeasure.core.errors import ImageError
+from fractalmeasure.core.notice import Notice, without
 from fractalmeasure.core.options.spelling import spell
 from fractalmeasure.core.options.types import ImageLike
 from fractalmeasure.core.picture import Picture, Pixels
@@ -87,13 +88,24 @@ def binarise(image: ImageLike, options: MaskOptions = MaskOptions()) -> Segmenta
     found = cleaned(found, options, picture.name)
     warnings = (
         *(() if whole is image else whole.warnings),
-        *picture.warnings,
+        *_still_apt(picture.warnings, found),
         *with_coast_remedy(whole, options, found),
         *diagnose(case, options, scene.doubtful),
         *better_options(picture, options, found),
         *idle_notices(whole, options, found),
     )
     return replace(found, warnings=most_telling(warnings))
+
+
+def _still_apt(warnings: tuple[Notice, ...], found: Segmentation) -> tuple[Notice, ...]:
+    """Say nothing of annotations that lie clear of a round field, since they hide none of it."""
+    if found.field_diameter is None or found.left_out is None or found.region is None:
+        return warnings
+
+    import cv2
+
+    beside = cv2.dilate(found.left_out.view(np.uint8), np.ones((3, 3), np.uint8))
+    return warnings if beside[found.region].any() else without(warnings, "annotations-left-out")
 
 
 @dataclass(frozen=True, eq=False)

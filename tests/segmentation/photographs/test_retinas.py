@@ -159,3 +159,15 @@ def test_a_smooth_line_reads_one_on_any_sensor(diameter):
     plain = fm.measure(ring, extent="object")
     found = with_field_slope(plain, diameter, FitOptions(), is_line=True)
     assert found.slope == pytest.approx(1, abs=0.005)
+
+
+def test_annotations_get_a_warning_only_if_they_hide_some_of_the_field():
+    eye = np.pad(fundus(tree()), ((0, 40), (0, 0), (0, 0)), constant_values=60)
+    found = find(eye)
+    assert found.left_out[-30:].all() and found.warning_codes == ()
+    assert np.array_equal(found.mask, find(eye, keep_furniture=True).mask)
+
+    eye[440:448, 200:300] = 255
+    found = find(eye)
+    assert found.field_diameter and not found.region[440:448, 200:300].any()
+    assert found.warning_codes == ("annotations-left-out",)
