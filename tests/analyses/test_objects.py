@@ -188,3 +188,10 @@ def test_each_feature_of_a_map_has_a_row_with_its_exact_size(tmp_path):
     assert (found.skeleton_length[2], found.branch_points[2], found.end_points[2]) == (800, 1, 3)
     assert found.gyration_radius[0] * found.pixel_size == pytest.approx(500 / 12**0.5, rel=0.01)
     assert found.explanation[0] == "under 32 vertices"
+
+
+@pytest.mark.parametrize("part", ["outline", "skeleton"])
+def test_the_summary_names_the_part_whose_slopes_it_lists(part):
+    square = np.pad(np.ones((20, 20), bool), 5)
+    assert f"2 to 16 px for each {part}," in str(measure_objects(square, part=part))
+    assert "2 to 16 px, to compare by" in str(measure_objects(square))

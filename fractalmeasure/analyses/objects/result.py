@@ -178,7 +178,9 @@ class Objects(WithLaws):
         unlisted = len(self.label) - len(largest)
         rest = f"... and {unlisted:,} smaller; " * bool(unlisted)
         lines[-1:] = [f"{rest}-o FILE.csv saves every row and column", ""]
-        return [*lines, labelled("Slopes", f"straight lines from {self._window()}, to compare by")]
+        part = f" for each {self.part}" * (self.part != "set")
+        slope = f"straight lines from {self._window()}{part}, to compare by"
+        return [*lines, labelled("Slopes", slope)]
 
     def _row_cells(self, row: int) -> tuple[str, ...]:
         remark = self.verdict[row] or f"not fitted: {self.explanation[row]}"

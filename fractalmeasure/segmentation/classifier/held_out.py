@@ -58,12 +58,12 @@ def summarise(checks: Sequence[HeldOut]) -> Iterator[str]:
     overlap = sum(each.dice for each in checks) / len(checks)
     errors = [abs(each.dimension_error) for each in checks if each.dimension_error is not None]
     yield f"On what it had not seen, the mean overlap (Dice) is {overlap:.3f}" + (
-        f", and the dimension is off by {sum(errors) / len(errors):.3f}." if errors else "."
+        f", and the box slope is off by {sum(errors) / len(errors):.3f}." if errors else "."
     )
     if any(each.marks == "scribbles" for each in checks):
         yield (
             "Scribbles test only the pixels that you marked, and say nothing of the edges; one "
-            "full mask shows the error in dimension."
+            "full mask shows the error in slope."
         )
 
 
