@@ -15,11 +15,12 @@ from fractalmeasure.core.figures import save_figure
 from fractalmeasure.core.outputs import replacing, stamp_from
 from fractalmeasure.io.fingerprints import fingerprint
 from fractalmeasure.io.results.cells import csv_lines
-from fractalmeasure.io.results.table import Row
+from fractalmeasure.io.results.table import Row, read_rows
 from fractalmeasure.io.writing import write_picture
 from fractalmeasure.pipeline.file_discovery import Listing
 from fractalmeasure.pipeline.folders import Analysis, InputFile, Outcome, run_folder, table_name
 from fractalmeasure.pipeline.options import RunOptions
+from fractalmeasure.reporting.text.comparability import unlike_masses
 
 SUFFIXES = {"plot": ".png", "map": ".tif"}
 
@@ -53,10 +54,10 @@ def analyse_folder(
 ) -> Outcome:
     """Give every listed file its rows. `stamp` holds what else a resumed run must agree with."""
     analysis = folder_analysis(analyser, listing)
-    settings = {**analysis.settings, **stamp}
-    return run_folder(
-        replace(analysis, settings=settings, save_folders=save_folders), listing, output, run
-    )
+    analysis = replace(analysis, settings={**analysis.settings, **stamp}, save_folders=save_folders)
+    outcome = run_folder(analysis, listing, output, run)
+    outcome.warnings += unlike_masses(read_rows(outcome.table))
+    return outcome
 
 
 def folder_analysis(analyser: Analyser, listing: Listing) -> Analysis:

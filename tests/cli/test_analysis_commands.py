@@ -134,3 +134,16 @@ def test_the_quick_references_pass():
         "power-spectrum",
         "divider",
     }
+
+
+@pytest.mark.parametrize("mass", ["auto", "mask"])
+def test_spectra_of_masks_and_of_grey_levels_are_not_mixed_in_silence(cli, levels, mass):
+    for group, pixels in (("drawn", np.uint8(levels > 160) * 255), ("photo", levels)):
+        Path("in", group).mkdir(parents=True)
+        for side in (100, 128):
+            Image.fromarray(pixels[:side]).save(f"in/{group}/{side}.png")
+    measured = cli("spectrum", "in", "-r", "-q", "2", "--mass", mass, "-o", "t.csv", "-j1")
+    compared = cli("compare", "t.csv", "--value", "slope")
+    for result in (measured, compared):
+        assert result.exit_code == 0
+        assert ("all with --mass mask" in result.stderr) == (mass == "auto")

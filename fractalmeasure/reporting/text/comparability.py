@@ -53,6 +53,19 @@ def comparability_warnings(
     return list(filter(None, found))
 
 
+def unlike_masses(rows: Iterable[Mapping[str, Any]]) -> list[Notice]:
+    """Warn if an analysis weighed some images as masks and others by their grey levels."""
+    examples = {row.get("mass"): row.get("file", "a row") for row in rows}
+    if not {"mask", "grey"} <= examples.keys():
+        return []
+    text = (
+        f"some images were weighed as masks (such as {examples['mask']}) and others by grey level "
+        f"(such as {examples['grey']}), so their numbers cannot be compared; measure all with "
+        f"{spell('mass', 'mask')} or all with {spell('mass', 'grey')}"
+    )
+    return [Notice("unlike-options", text)]
+
+
 def has_real_window(settings: Mapping[str, Any]) -> bool:
     """Tell whether both ends of the window were given in real units."""
     sizes = settings.get("sizes") or [settings.get("min_size"), settings.get("max_size")]

@@ -9,7 +9,7 @@ from fractalmeasure.core.notice import Notice, without
 from fractalmeasure.core.options.spelling import spell
 from fractalmeasure.fitting.field_sizes import FIELD_UNIT, field_pixels
 from fractalmeasure.fitting.shared_sizes import differ, pixel_lengths
-from fractalmeasure.reporting.text.comparability import comparability_warnings
+from fractalmeasure.reporting.text.comparability import comparability_warnings, unlike_masses
 from fractalmeasure.reporting.text.doubts import ABOUT_THE_FIT, causes_of_doubt
 from fractalmeasure.reporting.text.phrases import counted, image_name
 from fractalmeasure.studies.records import SlopeRange
@@ -89,6 +89,7 @@ def likeness_warnings(rows: list[Row], value: str, sizes: SlopeRange | None) -> 
     return [
         *unlike,
         *_unlike_options(rows, _OF_THE_FIT * is_refitted),
+        *unlike_masses(rows),
         *_unlike_foregrounds(rows),
         *repeats(rows, _IDENTITY),
         *_doubtful(rows, value),
