@@ -6,6 +6,7 @@ from fractalmeasure.analyses.spectrum.analysis import spectrum
 from fractalmeasure.analyses.spectrum.moments import sum_moments
 from fractalmeasure.core.errors import ImageError, OptionError
 from fractalmeasure.generators.stochastic.cascades import cascade, cascade_spectrum
+from tests.materials import mesh
 
 Q = [-5, -2, 0, 1, 2, 5]
 WEIGHTS = (0.1, 0.2, 0.3, 0.4)
@@ -136,3 +137,15 @@ def test_a_cascade_on_a_line():
 def test_negative_mass_is_refused():
     with pytest.raises(ImageError, match="cannot be negative"):
         spectrum(np.random.default_rng(0).normal(size=(64, 64)))
+
+
+def test_the_width_of_a_cascade_is_near_its_exact_one():
+    alpha = cascade_spectrum(WEIGHTS, [-2, 2])[1]
+    found = spectrum(cascade(WEIGHTS, size=256).values, q=[-2, 2])
+    assert found.alpha_width == pytest.approx(alpha[0] - alpha[1], abs=0.1)
+
+
+def test_a_pattern_with_no_power_law_still_has_a_width_to_compare():
+    found = spectrum(mesh(np.random.default_rng(0), 400), q=[0, 2])
+    assert np.isnan(found.alpha).all()
+    assert found.alpha_width == pytest.approx(found.slope_alpha[0] - found.slope_alpha[1])

@@ -35,7 +35,7 @@ class Spectrum(Result):
     conclusion, explanation
         "multifractal", "uniform" or "unclear", and why.
     spread, alpha_width
-        How much D(q) and α fall from the lowest trusted q to the highest.
+        How much D(q) and `slope_alpha` fall from the lowest trusted q to the highest.
     mass, min_size, max_size
         Whether a "mask" or "grey" levels were weighed, and the sizes fitted.
     fits

@@ -26,7 +26,8 @@ def comparability_warnings(
     verdicts: dict[str, set[str]] = defaultdict(set)
     fitted: set[tuple[str, str, float, float, float]] = set()
     versions = set()
-    ends = ("slope_min_size", "slope_max_size") if value == "slope" else ("min_size", "max_size")
+    is_slope = value in ("slope", "alpha_width")
+    ends = ("slope_min_size", "slope_max_size") if is_slope else ("min_size", "max_size")
     for row in rows:
         versions.add(row["version"])
         has_dimension = float(row.get("dimension") or 0) > 0
