@@ -38,7 +38,7 @@ def draw_subject(axes: "Axes", evidence: Evidence | None, *, ink: str | None = N
     if not ink:
         explain_left_out(axes, evidence)
     caption = evidence.description + " (middle slice)" * (len(evidence.picture.shape) == 3)
-    lines = textwrap.wrap(f"Measured: {caption}", 50)
+    lines = textwrap.wrap(f"Measured: {caption}", 40)
     axes.set_title("\n".join(map(plain_text, lines)), fontsize=10)
 
 

@@ -149,3 +149,11 @@ def test_a_pattern_with_no_power_law_still_has_a_width_to_compare():
     found = spectrum(mesh(np.random.default_rng(0), 400), q=[0, 2])
     assert np.isnan(found.alpha).all()
     assert found.alpha_width == pytest.approx(found.slope_alpha[0] - found.slope_alpha[1])
+
+
+def test_a_spectrum_that_debris_makes_rise_says_so_however_small_the_image():
+    mask = np.pad(np.ones((60, 60), bool), 30)
+    mask[2:4, 2:9] = True
+    found = spectrum(mask, q=[-5, 5])
+    assert found.dimension[0] < 1 < found.dimension[1]
+    assert "debris" in found.explanation

@@ -179,6 +179,8 @@ def _conclude(q: Floats, fits: list[Fit]) -> tuple[str, str]:
         f"D(q) runs from {first.dimension:.3f} at q = {q[0]:g} "
         f"to {last.dimension:.3f} at q = {q[-1]:g}"
     )
+    if last.dimension - first.dimension > _UNIFORM_SPREAD:
+        return "unclear", f"{course}; a true spectrum never rises, so suspect debris or edges"
     verdicts = [fit.verdict for fit in fits]
     if verdicts.count(Verdict.SHORT_RANGE) > len(fits) / 2:
         return "unclear", f"{course}, over too few scales to tell"
@@ -186,8 +188,6 @@ def _conclude(q: Floats, fits: list[Fit]) -> tuple[str, str]:
         return "unclear", f"{course}, but most q follow no single power law"
     if np.ptp([fit.dimension for fit in fits if fit.has_dimension]) < _UNIFORM_SPREAD:
         return "uniform", f"{course}, as it may for a fractal of even density"
-    if first.dimension < last.dimension:
-        return "unclear", f"{course}; a true spectrum never rises, so suspect specks or edges"
     if first.ci_low > last.ci_high and first.dimension - last.dimension > _UNIFORM_SPREAD:
         return "multifractal", course
     return "unclear", f"{course}, which is within the uncertainty"
