@@ -121,13 +121,13 @@ class MapAnalyser(Analyser, MapOptions):
         counted: np.ndarray
         if isinstance(specimen, TiledSpecimen):
             reach = (self.window + int(sizes[-1])) // 2 + 1
-            values, tally, known = map_in_tiles(specimen.tiles, found.framing, reach, map_of)
+            values, tally, coverage = map_in_tiles(specimen.tiles, found.framing, reach, map_of)
             counted, weights = tally.values, tally.counts
         else:
             values, weights = map_of(array, region), None
             has_value = ~np.isnan(values)
             counted = values[has_value if found.is_surface else has_value & array]
-            known = int(np.count_nonzero(has_value))
+            coverage = float(np.mean(has_value if region is None else has_value[region]))
         if not counted.size:
             raise ImageError(f"no window holds enough to measure; change {spell('window')}")
         low, median, high = _percentiles(counted, weights)
@@ -139,7 +139,7 @@ class MapAnalyser(Analyser, MapOptions):
             low=low,
             median=median,
             high=high,
-            coverage=known / values.size,
+            coverage=coverage,
             method=self.method,
             window=self.window,
             min_size=float(sizes[0]),

@@ -29,7 +29,7 @@ class DimensionMap(Result):
         Of the values on the object's pixels, or on all of a surface's. `low` and `high` are
         the 5th and 95th percentiles.
     coverage
-        The share of the picture that has a value.
+        The share of the observed pixels, such as those of a region, that have a value.
     method, window, min_size, max_size
         How the slopes were taken, in pixels.
 
@@ -63,7 +63,7 @@ class DimensionMap(Result):
             labelled("Local dimension", f"mean {self.mean:.3f}, standard deviation {self.sd:.3f}"),
             labelled("Middle 90%", f"{self.low:.3f} to {self.high:.3f}, median {self.median:.3f}"),
             labelled("Method", f"{self.method}, window {self.window} px, {sizes}"),
-            labelled("Coverage", f"{self.coverage:.0%} of the image has a value"),
+            labelled("Coverage", f"{self.coverage:.0%} of the observed area has a value"),
         ]
 
     def _draw(self, figure: "Figure") -> None:

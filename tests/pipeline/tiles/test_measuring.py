@@ -232,6 +232,18 @@ def test_a_map(tmp_path, monkeypatch, no_memory, draw):
     assert found.plot().axes[1].get_xlim()[1] >= draw().shape[-1]
 
 
+@pytest.mark.parametrize("side", [60, 300])
+def test_a_map_of_a_drawn_region_covers_as_much_as_in_memory(tmp_path, no_memory, side):
+    pixels, roi = np.indices((400, 400)).sum(axis=0) % 5 == 0, tmp_path / "a.roi"
+    ImagejRoi.frompoints(50 + side * np.array([[0, 0], [1, 0], [1, 1], [0, 1]])).tofile(roi)
+    found, whole = (
+        dimension_map(image, roi=roi, window=24) for image in (saved(tmp_path, pixels), pixels)
+    )
+    assert found.values.shape != whole.values.shape
+    assert found.mean == pytest.approx(whole.mean, abs=1e-4)
+    assert found.coverage == whole.coverage == np.isfinite(whole.values).sum() / side**2
+
+
 def test_oblong_voxels(tmp_path):
     options = {"pixel_size": "1,1,2.5", "part": "outline"}
     assert_same(measure(saved(tmp_path, sponge()), **options), measure(sponge(), **options))
