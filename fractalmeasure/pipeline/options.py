@@ -187,7 +187,7 @@ class SeriesOptions(OptionGroup):
     )
     time_plot: str | PathLike[str] | None = option(
         None,
-        "Plot the dimension against time, for the pages of a series or for files in order.",
+        "Plot the slope or dimension against time, for pages or for files in order.",
         Section.OUTPUT,
         metavar="FILE",
     )

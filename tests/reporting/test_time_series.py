@@ -46,6 +46,13 @@ def test_a_growing_window_is_pointed_out():
     assert "not all fitted alike" in figure.get_supxlabel()
 
 
+def test_one_frame_without_a_clear_power_law_has_the_slopes_plotted():
+    rows = [frame(1, 2.0, slope=1.85), frame(2, 2.0, slope=1.7)]
+    assert drawn(rows) == ("frame", [[1, 2.0], [2, 2.0]])
+    rows[1]["verdict"] = "short-range"
+    assert drawn(rows) == ("frame", [[1, 1.85], [2, 1.7]])
+
+
 def test_refusals(tmp_path):
     with pytest.raises(FractalMeasureError, match="two or more"):
         plot_time_series([frame(None, 1.5)])

@@ -1,4 +1,4 @@
-"""The dimension against time, for the pages of a series or the files of a time lapse."""
+"""The slope or dimension against time, for the pages of a series or the files of a time lapse."""
 
 import math
 from collections import defaultdict
@@ -42,9 +42,8 @@ _Row = dict[str, Any]
 
 
 def plot_time_series(results: Any, *, frame_interval: str | float | None = None) -> "Figure":
-    """Plot the dimension against time, with its 95% interval.
+    """Plot the slope against time, or the dimension if every frame is a power law.
 
-    If a frame has no dimension, the slope of every frame is plotted instead.
     Each file with several pages is a series. If no file has, the files in their order are one.
 
     Parameters
@@ -83,7 +82,9 @@ def plot_time_series(results: Any, *, frame_interval: str | float | None = None)
 
     figure = NotebookFigure(figsize=(7.2, 4), layout="constrained")
     axes = figure.subplots()
-    by_slope = any(math.isnan(row["dimension"]) for row in measured)
+    by_slope = any(
+        row["verdict"] != "power-law" and not math.isnan(row["slope"]) for row in measured
+    )
     lines = [_draw(axes, times[name], frames, by_slope) for name, frames in series.items()]
     if 1 < len(series) <= _MOST_NAMED:
         axes.legend(lines, [plain_text(name[-50:]) for name in series], fontsize=8, frameon=False)
