@@ -204,7 +204,7 @@ def test_so_is_one_that_only_the_larger_objects_can_show():
     rows = [row | {"file": f"{row['file']}{at}"} for at, row in enumerate(rows)]
     small = [reaching(row, 32) | {"slope": row["slope"]} for row in rows[20:]]
     said = compare(rows[:20] + small).warnings[0]
-    assert re.search("32 to 64 px, in the 20 of 80 .*value=.plain_dimension", said)
+    assert re.search("32 to 64 px, in the 20 of 80 .*give min_size=32, max_size=64, and", said)
 
 
 def test_so_is_one_below_them():

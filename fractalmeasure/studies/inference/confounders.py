@@ -9,7 +9,6 @@ import numpy as np
 
 from fractalmeasure.core.aliases import Floats
 from fractalmeasure.core.notice import Notice
-from fractalmeasure.core.options.spelling import spell
 from fractalmeasure.studies.inference.statistics import SIGNIFICANCE, has_spread, t_test
 from fractalmeasure.studies.records import Confounder, Contrast, SlopeRange
 from fractalmeasure.studies.tables.checks import axes_of, scales_of
@@ -141,8 +140,6 @@ def other_size_warnings(
         where, flags = size_range(*ends, tested.unit), curves.flags_for(*ends)
         if units < (total := sum(counts.values())):
             where += f", in the {units:,} of {total:,} that span those sizes"
-            if all(row.get("plain_dimension") for row in rows):
-                flags += f", or {spell('value', 'plain_dimension')} for all of each one's sizes"
         yield Notice(
             "differs-at-other-sizes",
             f"{first} and {second} differ mainly outside the sizes tested: "
