@@ -41,11 +41,8 @@ def conclude(outcome: "Outcome") -> None:
     if omissions := listing.omissions():
         click.echo(f"Skipped {' and '.join(omissions)}.", err=True)
     if outcome.doubtful:
-        click.echo(
-            f"{outcome.doubtful} file(s) have a warning or no clear power law; "
-            "see the table's warnings and verdict columns.",
-            err=True,
-        )
+        files = "1 file has" if outcome.doubtful == 1 else f"{outcome.doubtful} files have"
+        click.echo(f"{files} a warning; see the table's warnings column.", err=True)
 
     total = len(listing.names)
     details = [f"{total - outcome.failed} of {total} file{'s' * (total != 1)} measured"]

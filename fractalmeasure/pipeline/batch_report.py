@@ -15,7 +15,8 @@ from fractalmeasure.pipeline.folders import side_pass, table_name
 from fractalmeasure.pipeline.options import RunOptions
 from fractalmeasure.pipeline.settings import Settings
 from fractalmeasure.reporting.html.cards import Card, thumbnail_side
-from fractalmeasure.reporting.html.page import is_doubtful, write_page
+from fractalmeasure.reporting.html.page import write_page
+from fractalmeasure.reporting.text.doubts import causes_of_doubt
 
 _MOST_PICTURED = 5000
 
@@ -26,7 +27,7 @@ class BatchReport:
     def __init__(self, path: FilePath, listing: Listing, settings: Settings) -> None:
         self._path, self._listing, self._settings = path, listing, settings
         self._cards: dict[str, list[Card | None]] = {}
-        # In a larger folder the pictures go to the doubtful files, which are not yet known.
+        # In a larger folder the pictures go to the files with warnings, which are not yet known.
         count = len(listing.names)
         self.thumbnails = thumbnail_side(count) if count <= _MOST_PICTURED else None
 
@@ -52,7 +53,7 @@ class BatchReport:
             ) from error
 
     def _worth_picturing(self, table: Path) -> list[str]:
-        """Return the measured files that get pictures, the doubtful ones first."""
+        """Return the measured files that get pictures, those with a warning first."""
         doubts = dict(doubts_by_file(table))
         names = [name for name in self._listing.names if table_name(name) in doubts]
         return sorted(names, key=lambda name: not doubts[table_name(name)])[:_MOST_PICTURED]
@@ -64,7 +65,7 @@ class BatchReport:
 
 
 def doubts_by_file(table: Path) -> Iterator[tuple[str, bool]]:
-    """Yield each file that has a dimension, and whether any of its dimensions is doubtful."""
+    """Yield each file that was measured, and whether a warning casts doubt on it."""
     measured = (row for row in read_rows(table) if not row["error"])
     for name, rows in groupby(measured, key=lambda row: row["file"]):
-        yield name, any(map(is_doubtful, rows))
+        yield name, any(map(causes_of_doubt, rows))

@@ -240,3 +240,13 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_table(scans, tmp_path):
         assert victim not in client.run(os.getpid).values()
     batch(scans, tmp_path / "near.csv", jobs=1)
     assert (tmp_path / "far.csv").read_bytes() == (tmp_path / "near.csv").read_bytes()
+
+
+def test_the_closing_words_count_warnings_and_not_verdicts(cli):
+    Path("few").mkdir()
+    radii = np.hypot(*np.indices((100, 100)) - 50)
+    for name, mask in (("ring", abs(radii - 40) < 0.6), ("disc", radii < 30)):
+        Image.fromarray(mask).save(f"few/{name}.png")
+    result = cli("batch", "few", "-o", "few.csv", "-j1")
+    assert set(pd.read_csv("few.csv").verdict) == {"short-range"}
+    assert "1 file has a warning" in result.stderr

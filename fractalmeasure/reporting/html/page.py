@@ -12,7 +12,7 @@ from fractalmeasure.reporting.html.cards import Card
 from fractalmeasure.reporting.html.templating import template
 from fractalmeasure.reporting.text.citations import Citations
 from fractalmeasure.reporting.text.comparability import comparability_warnings
-from fractalmeasure.reporting.text.doubts import causes_of_doubt, sort_doubts
+from fractalmeasure.reporting.text.doubts import sort_doubts
 from fractalmeasure.reporting.text.methods_text import methods_paragraph, name_of_result
 from fractalmeasure.reporting.text.phrases import counted, image_name
 from fractalmeasure.version import __version__
@@ -84,10 +84,6 @@ def write_page(
     )
     with replacing(path) as draft:
         page.dump(str(draft), encoding="utf-8")
-
-
-def is_doubtful(row: Mapping[str, Any]) -> bool:
-    return bool(causes_of_doubt(row)) or row["verdict"] != "power-law"
 
 
 def _tidy(given: Mapping[str, Any]) -> dict[str, Any]:
