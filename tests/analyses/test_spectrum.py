@@ -139,10 +139,10 @@ def test_negative_mass_is_refused():
         spectrum(np.random.default_rng(0).normal(size=(64, 64)))
 
 
-def test_the_width_of_a_cascade_is_near_its_exact_one():
+def test_the_width_of_a_cascade_is_exact_on_its_own_grid():
     alpha = cascade_spectrum(WEIGHTS, [-2, 2])[1]
-    found = spectrum(cascade(WEIGHTS, size=256).values, q=[-2, 2])
-    assert found.alpha_width == pytest.approx(alpha[0] - alpha[1], abs=0.1)
+    found = spectrum(cascade(WEIGHTS, size=256).values, q=[-2, 2], grid="image")
+    assert found.alpha_width == pytest.approx(alpha[0] - alpha[1])
 
 
 def test_a_pattern_with_no_power_law_still_has_a_width_to_compare():
