@@ -26,7 +26,8 @@ def comparability_warnings(
     verdicts: dict[str, set[str]] = defaultdict(set)
     fitted: set[tuple[str, str, float, float, float]] = set()
     versions = set()
-    ends = ("slope_min_size", "slope_max_size") if value == "slope" else ("min_size", "max_size")
+    is_slope = value in ("slope", "alpha_width")
+    ends = ("slope_min_size", "slope_max_size") if is_slope else ("min_size", "max_size")
     for row in rows:
         versions.add(row["version"])
         has_dimension = float(row.get("dimension") or 0) > 0
@@ -51,6 +52,19 @@ def comparability_warnings(
         _unlike_versions(versions - {""}),
     )
     return list(filter(None, found))
+
+
+def unlike_masses(rows: Iterable[Mapping[str, Any]]) -> list[Notice]:
+    """Warn if an analysis weighed some images as masks and others by their grey levels."""
+    examples = {row.get("mass"): row.get("file", "a row") for row in rows}
+    if not {"mask", "grey"} <= examples.keys():
+        return []
+    text = (
+        f"some images were weighed as masks (such as {examples['mask']}) and others by grey level "
+        f"(such as {examples['grey']}), so their numbers cannot be compared; measure all with "
+        f"{spell('mass', 'mask')} or all with {spell('mass', 'grey')}"
+    )
+    return [Notice("unlike-options", text)]
 
 
 def has_real_window(settings: Mapping[str, Any]) -> bool:
