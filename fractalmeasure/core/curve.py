@@ -155,8 +155,10 @@ def view_curve(curve: ScalingCurve, levels: tuple[float, ...] = ()) -> CurveView
     kept = np.isfinite(curve.values) & (curve.values > 0)
     points = curve.sizes[kept], curve.values[kept]
     slopes = local_dimensions(*points, curve.law)
-    # One wild slope must not flatten the rest.
-    tame = slopes[1].clip(curve.law.lowest - 0.25, curve.law.highest + 0.25)
+    # A few wild slopes must not flatten the rest.
+    usual = np.quantile(slopes[1], (0.1, 0.9)) if len(slopes[1]) else ()
+    limits = [curve.law.lowest - 0.25, curve.law.highest + 0.25, *usual]
+    tame = slopes[1].clip(min(limits), max(limits))
     shown = [*tame, *levels] or [curve.law.lowest]
     low, high = float(np.nanmin(shown)), float(np.nanmax(shown))
     margin = max(0.08 * (high - low), (_LEAST_SLOPE_RANGE - (high - low)) / 2)

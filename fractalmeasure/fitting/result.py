@@ -180,7 +180,8 @@ def view_fit(fit: Fit) -> FitView:
     if fit.curve is None or fit.fitted is None:
         raise ImageError("this fit holds no curve to plot; make it with fit_scaling")
     curve, law = fit.curve, fit.curve.law
-    view = view_curve(curve, (fit.dimension, fit.ci_low, fit.ci_high) * fit.has_dimension)
+    levels = (fit.dimension, fit.ci_low, fit.ci_high) if fit.has_dimension else (fit.slope,)
+    view = view_curve(curve, levels)
     line = curve.sizes[fit.fitted > 0], fit.fitted[fit.fitted > 0]
     even = local_slopes(*np.log(view.points)[:, np.isin(view.points[0], line[0])])
     window = (fit.min_size, fit.max_size)

@@ -93,7 +93,8 @@ def judge(findings: Findings) -> Judgement:
 def shortage(window: Window) -> str:
     """Say why there are too few scales for a verdict, or nothing if there are enough."""
     if window.extent < SMALLEST_OBJECT:
-        return f"the object is only {window.extent:.0f} px across"
+        unit = "px" if window.curve.grain == 1 else "times its finest detail"
+        return f"the object is only {window.extent:.0f} {unit} across"
     if window.ratio < _DECADE:
         return f"the sizes span only a factor of {window.ratio:.2g}"
     return ""
@@ -128,7 +129,7 @@ def _describe_power_law(findings: Findings, plateau: Plateau) -> str:
     reason = f"one slope holds over a factor of {plateau.end / plateau.start:.0f}"
     reason += f", from {start} to {end} px"
     if abs(findings.dimension - plateau.slope) > _VISIBLE_GAP:
-        reason += f"; it is {plateau.slope:.2f} before the bends of the curve are allowed for"
+        reason += f", where the uncorrected slope is {plateau.slope:.2f}"
     return reason
 
 

@@ -65,7 +65,7 @@ ANALYSES = {
         "lacunarity", fm.lacunarity, lacunarity_options.OPTIONS, "mean_lacunarity"
     ),
     "Multifractal spectrum": Analysis(
-        "spectrum", fm.spectrum, spectrum_options.OPTIONS, "alpha_width"
+        "spectrum", fm.spectrum, spectrum_options.OPTIONS, "slope_width"
     ),
     "Map of the local dimension": Analysis(
         "map", fm.dimension_map, map_options.OPTIONS, "mean", ("min_size", "max_size")

@@ -72,7 +72,7 @@ def overlay(
         else:
             image = _stretched(image, region)
             edge = ink > ink.max() / 4 if is_line else _grown(ink > 0) & (ink == 0)
-            image[edge] = _contrasting(image[region].mean(axis=0))
+            image[edge] = _contrasting(image[_grown(edge) if edge.any() else region].mean(axis=0))
     rows, columns = np.nonzero(~region)
     is_hatched = (rows + columns) % _HATCH_PERIOD == 0
     image[rows, columns] *= 0.85

@@ -142,13 +142,20 @@ def test_negative_mass_is_refused():
 def test_the_width_of_a_cascade_is_exact_on_its_own_grid():
     alpha = cascade_spectrum(WEIGHTS, [-2, 2])[1]
     found = spectrum(cascade(WEIGHTS, size=256).values, q=[-2, 2], grid="image")
-    assert found.alpha_width == pytest.approx(alpha[0] - alpha[1])
+    assert found.slope_width == pytest.approx(alpha[0] - alpha[1])
+
+
+def test_the_corrected_width_of_a_cascade_is_near_its_formula():
+    alpha = cascade_spectrum(WEIGHTS, [-2, 2])[1]
+    found = spectrum(cascade(WEIGHTS, size=256).values, q=[-2, 2])
+    assert found.alpha_width == pytest.approx(alpha[0] - alpha[1], abs=0.1)
 
 
 def test_a_pattern_with_no_power_law_still_has_a_width_to_compare():
     found = spectrum(mesh(np.random.default_rng(0), 400), q=[0, 2])
     assert np.isnan(found.alpha).all()
-    assert found.alpha_width == pytest.approx(found.slope_alpha[0] - found.slope_alpha[1])
+    assert np.isnan(found.alpha_width)
+    assert found.slope_width == pytest.approx(found.slope_alpha[0] - found.slope_alpha[1])
 
 
 def test_a_spectrum_that_debris_makes_rise_says_so_however_small_the_image():

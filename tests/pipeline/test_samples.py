@@ -134,7 +134,7 @@ def test_specks_are_set_aside_counted_and_shown():
     assert (found.specks_ignored, kept.specks_ignored) == (2, 0)
     assert kept.object_pixels == found.object_pixels + 2 == dirty.sum()
     assert "2 stray specks set aside" in str(found)
-    ringed = (overlay(found.evidence, 1000)[0] == SPECK_COLOUR).all(axis=2)
+    ringed = (overlay(found.evidence, 1000)[0] == np.float32(SPECK_COLOUR)).all(axis=2)
     assert ringed[17:24, -12:-5].any()
     assert not ringed[40:].any()
 

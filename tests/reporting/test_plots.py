@@ -13,7 +13,8 @@ from fractalmeasure.fitting.scaling import fit_scaling
 from fractalmeasure.pipeline.measure import measure
 from fractalmeasure.reporting.estimate import Estimate
 from fractalmeasure.reporting.figures.estimate_plot import plot_estimates
-from fractalmeasure.segmentation.overlay import mask_ink
+from fractalmeasure.reporting.text.phrases import usual_name
+from fractalmeasure.segmentation.overlay import mask_ink, overlay
 
 ROW, COLUMN = np.indices((256, 256))
 TRIANGLE = ROW & COLUMN == 0
@@ -119,3 +120,31 @@ def test_a_notebook_shows_a_summary_with_names_as_text(estimate):
 def test_a_plot_does_not_show_the_whole_path(estimate, tmp_path):
     figure = replace(estimate, file=str(tmp_path / "cell.png")).plot()
     assert figure.get_suptitle() == "cell.png"
+
+
+def test_a_slope_that_no_surface_can_have_is_shown_and_not_called_a_dimension():
+    noise = np.random.default_rng(0).normal(size=(256, 256))
+    # Amplitudes that fall as the cube of the frequency have H = 2, so 3 − H is 1.
+    frequencies = np.hypot(*np.meshgrid(*[np.fft.fftfreq(256)] * 2))
+    heights = np.fft.ifft2(np.fft.fft2(noise) / (frequencies + 0.01) ** 3).real
+    found = measure(heights, "power-spectrum")
+    assert found.slope < 1.5
+    assert view_fit(found).slope_range[0] < found.slope
+    assert usual_name(found) == "outside the range of a dimension, 2 to 3"
+
+
+def test_the_edge_of_a_red_stain_on_a_pale_slide_is_blue():
+    slide = np.random.default_rng(0).integers(215, 255, (200, 200, 3), np.uint8)
+    slide[80:120, 80:120] = 200, 20, 30
+    image, _ = overlay(measure(slide, threshold=150, foreground="dark").evidence, 200)
+    red, _, blue = image[79, 100]
+    assert (red, blue) == (0, 1)
+
+
+@pytest.mark.parametrize("shape", [(7, 11), (1, 20), (12, 6)])
+def test_the_ink_of_a_block_follows_its_share_of_the_object(shape):
+    mask = np.random.default_rng(0).random(shape) < 0.5
+    corners = np.mgrid[: shape[0] : 3, : shape[1] : 3].reshape(2, -1).T
+    shares = np.array([mask[y : y + 3, x : x + 3].mean() for y, x in corners])
+    expected = np.where(shares, 0.55 + 0.45 * shares / shares.max(), 0)
+    np.testing.assert_allclose(mask_ink(mask, 3).ravel(), expected, rtol=1e-6)

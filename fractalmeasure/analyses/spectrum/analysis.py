@@ -104,6 +104,7 @@ class SpectrumAnalyser(Analyser, SpectrumOptions):
         )
         found = gather(fits, "slope", "dimension", "ci_low", "ci_high", "verdict")
         found |= gather(fits, "plain_dimension", "r_squared")
+        alpha = np.array([fit.dimension for fit in alphas])
         slope_alpha = np.array([fit.slope for fit in alphas])
         trusted = _clear_of_rounding(mass, q)
         ends = np.flatnonzero(trusted if trusted.any() else ~trusted)[[0, -1]]
@@ -114,7 +115,7 @@ class SpectrumAnalyser(Analyser, SpectrumOptions):
             **found,
             q=q,
             tau=(q - 1) * found["dimension"],
-            alpha=np.array([fit.dimension for fit in alphas]),
+            alpha=alpha,
             f=np.array([fit.dimension for fit in fs]),
             slope_alpha=slope_alpha,
             slope_f=np.array([fit.slope for fit in fs]),
@@ -122,7 +123,8 @@ class SpectrumAnalyser(Analyser, SpectrumOptions):
             conclusion=conclusion,
             explanation=explanation,
             spread=float(-np.diff(found["dimension"][ends])[0]),
-            alpha_width=float(-np.diff(slope_alpha[ends])[0]),
+            alpha_width=float(-np.diff(alpha[ends])[0]),
+            slope_width=float(-np.diff(slope_alpha[ends])[0]),
             mass=mass.kind,
             min_size=fits[0].min_size,
             max_size=fits[0].max_size,

@@ -34,8 +34,8 @@ class Spectrum(Result):
         False where the rounding of the faintest grey levels decides the result.
     conclusion, explanation
         "multifractal", "uniform" or "unclear", and why.
-    spread, alpha_width
-        How much D(q) and `slope_alpha` fall from the lowest trusted q to the highest.
+    spread, alpha_width, slope_width
+        How much D(q), α and `slope_alpha` fall from the lowest trusted q to the highest.
     mass, min_size, max_size
         Whether a "mask" or "grey" levels were weighed, and the sizes fitted.
     fits
@@ -57,7 +57,7 @@ class Spectrum(Result):
     )
     FACTS = (
         *("conclusion", "explanation", "spread", "alpha_width", "mass", "min_size", "max_size"),
-        *("slope_min_size", "slope_max_size", "extent", "specks_ignored"),
+        *("slope_min_size", "slope_max_size", "extent", "specks_ignored", "slope_width"),
     )
 
     q: Floats
@@ -78,6 +78,7 @@ class Spectrum(Result):
     explanation: str
     spread: float
     alpha_width: float
+    slope_width: float
     mass: str
     min_size: float
     max_size: float

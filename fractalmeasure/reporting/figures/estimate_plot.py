@@ -59,7 +59,7 @@ def _notes(estimates: Sequence[Measurement]) -> list[str]:
     notes = [
         f"{each.method}: {each.explanation}. The slope from {each.slope_min_size:.4g} to "
         f"{each.slope_max_size:.4g} px is {slope_with_error(each)}"
-        + ("." if each.has_dimension else f", which is {usual_name(each.method)}.")
+        + ("." if each.has_dimension else f", which is {usual_name(each)}.")
         for each in estimates
     ]
     notes += dict.fromkeys(f"Warning: {text}" for each in estimates for text in each.warnings)

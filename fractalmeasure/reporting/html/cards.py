@@ -68,7 +68,7 @@ def make_card(estimate: Estimate, longest: int) -> Card | None:
             "slope_range": [round(end, 3) for end in view.slope_range],
             "level": view.level,
             "window": view.window,
-            "usual_name": usual_name(estimate.method),
+            "usual_name": usual_name(estimate),
             "sample": sample_phrase(estimate.extent or "", estimate.specks_ignored),
             "size_label": view.size_label,
             "value_label": view.value_label,

@@ -26,7 +26,7 @@ def comparability_warnings(
     verdicts: dict[str, set[str]] = defaultdict(set)
     fitted: set[tuple[str, str, float, float, float]] = set()
     versions = set()
-    is_slope = value in ("slope", "alpha_width")
+    is_slope = value in ("slope", "slope_width")
     ends = ("slope_min_size", "slope_max_size") if is_slope else ("min_size", "max_size")
     for row in rows:
         versions.add(row["version"])

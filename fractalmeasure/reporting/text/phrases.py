@@ -20,9 +20,11 @@ def what_was_measured(estimate: Measurement) -> str:
     return found if estimate.part in ("set", "surface") else f"the {estimate.part} of the {found}"
 
 
-def usual_name(method: str) -> str:
+def usual_name(estimate: Measurement) -> str:
     """Say what the slope is to a reader of the literature."""
-    kind = "box-counting" if method in ("box", "differential-box") else "fractal"
+    if (curve := estimate.curve) and not curve.law.lowest <= estimate.slope <= curve.law.highest:
+        return f"outside the range of a dimension, {curve.law.lowest:g} to {curve.law.highest:g}"
+    kind = "box-counting" if estimate.method in ("box", "differential-box") else "fractal"
     return f"what most papers call the {kind} dimension"
 
 

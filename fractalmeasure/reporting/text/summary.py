@@ -86,7 +86,7 @@ def fit_lines(estimate: Measurement) -> list[tuple[str, str]]:
             plain,
         ]
     return [
-        ("Slope", f"{slope}: {usual_name(estimate.method)}"),
+        ("Slope", f"{slope}: {usual_name(estimate)}"),
         *verdict,
         ("Dimension", "none, since no power law holds"),
         ("Method", f"{estimate.method}, sizes {sizes}"),
@@ -137,7 +137,7 @@ def _several_methods(estimates: Sequence[Measurement]) -> list[str]:
         if estimate.verdict != "power-law"
     ]
     if not all(estimate.has_dimension for estimate in estimates):
-        doubts.append(f"The slope is {usual_name(estimates[0].method)}.")
+        doubts.append(f"The slope is {usual_name(estimates[0])}.")
     return [*aligned(rows), "", *doubts]
 
 

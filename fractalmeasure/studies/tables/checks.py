@@ -17,7 +17,15 @@ from fractalmeasure.studies.tables.sheets import Row, number, options_of
 from fractalmeasure.studies.wording import some_of
 
 # The columns that hold a fit's result, which depends on its window.
-FITTED = ("dimension", "plain_dimension", "mean_lacunarity", "alpha_width", "spread", "mean")
+FITTED = (
+    "dimension",
+    "plain_dimension",
+    "mean_lacunarity",
+    "mean",
+    "spread",
+    "alpha_width",
+    "slope_width",
+)
 _IN_PIXELS = ("pixels", "filled_pixels", "object_pixels", "perimeter", "gyration_radius")
 _LENGTHS = (
     *("area", "volume", "perimeter", "length", "span", "diameter"),

@@ -34,7 +34,7 @@ from fractalmeasure.studies.wording import some_of
 
 # The main result of lacunarity, spectrum, thresholds, batch and objects, map, and patches.
 _MAIN_RESULTS = (
-    *("mean_lacunarity", "alpha_width", "chosen_slope", "chosen_dimension"),
+    *("mean_lacunarity", "slope_width", "alpha_width", "chosen_slope", "chosen_dimension"),
     *("slope", "dimension", "mean", "pafrac"),
 )
 # What to compare where rows of an older version lack a slope, and have no curve to give one.
