@@ -94,3 +94,14 @@ def test_an_analysis_with_several_rows_an_image_counts_each_image_once():
     assert compare(rows, value="dimension", where={"q": 1.0}).groups[0].mean == pytest.approx(
         1.3325
     )
+
+
+def test_a_table_of_spectra_that_a_newer_version_finished_is_compared_by_what_all_rows_have():
+    rows = [
+        {"file": row["file"], "alpha_width": row["dimension"], "slope_min_size": 2, "version": "1"}
+        | {"slope_width": 0.5 if rank == 0 else None}
+        for rank, row in enumerate(ROWS)
+    ]
+    found = compare(rows)
+    assert (found.value, [group.rows for group in found.groups]) == ("alpha_width", [4, 4])
+    assert "unlike-versions" in found.warning_codes

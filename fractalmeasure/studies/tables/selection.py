@@ -37,8 +37,13 @@ _MAIN_RESULTS = (
     *("mean_lacunarity", "slope_width", "alpha_width", "chosen_slope", "chosen_dimension"),
     *("slope", "dimension", "mean", "pafrac"),
 )
-# What to compare where rows of an older version lack a slope, and have no curve to give one.
-_STAND_INS = {"slope": ("dimension", "plain_dimension"), "chosen_slope": ("chosen_dimension",)}
+# What to compare where rows of an older version lack a value; and the cells by which a row shows
+# that it is no such row, or has a curve to give the value.
+_STAND_INS = {
+    "slope": (("dimension", "plain_dimension"), ("slope_min_size", "values")),
+    "chosen_slope": (("chosen_dimension",), ("slope_min_size", "values")),
+    "slope_width": (("alpha_width",), ()),
+}
 # Columns along which an analysis gives one image several rows.
 _SERIES = ("q", "size", "level")
 # Columns that each object's row repeats: how those of its image start, and those of its class.
@@ -168,13 +173,13 @@ def choose_value(selection: Selection, asked: str | None) -> str:
 
 def _stand_in(selection: Selection, value: str) -> str | None:
     """Return a column that old and new rows both have, if the old ones cannot give `value`."""
-    rows, others = selection.rows, _STAND_INS.get(value, ())
+    rows, (others, signs) = selection.rows, _STAND_INS.get(value, ((), ()))
     old = [
         row
         for row in rows
         if row.get("version")
         and any(map(row.get, others))
-        and not any(map(row.get, (value, "slope_min_size", "values")))
+        and not any(map(row.get, (value, *signs)))
     ]
     if not old:
         return None
