@@ -56,7 +56,8 @@ def analyse_folder(
     analysis = folder_analysis(analyser, listing)
     analysis = replace(analysis, settings={**analysis.settings, **stamp}, save_folders=save_folders)
     outcome = run_folder(analysis, listing, output, run)
-    outcome.warnings += unlike_masses(read_rows(outcome.table))
+    if "mass" in analysis.columns:  # a table of objects can be too long to read again for nothing
+        outcome.warnings += unlike_masses(read_rows(outcome.table))
     return outcome
 
 
