@@ -6,10 +6,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from fractalmeasure.core.aliases import Floats
+from fractalmeasure.core.aliases import Floats, Window
 from fractalmeasure.core.curve import ScalingCurve
 from fractalmeasure.core.errors import ImageError
-from fractalmeasure.estimators.framing import Framing, Window, blocks_of
+from fractalmeasure.estimators.framing import Framing, blocks_of
 
 # The curve of each block, and how much of the object it holds.
 Blocks: TypeAlias = list[tuple[ScalingCurve, float]]

@@ -43,15 +43,11 @@ def _moments(packed: PackedObject, sides: Floats, extent: float) -> tuple[tuple[
     cells = np.ceil(longest / sides).astype(np.int64) // 2 * 2 + 1
     masses = packed.cell_areas(list(map(_cuts, packed.box, cells.tolist()))) / packed.area
     widths = np.maximum(np.outer(extent * np.array(MASS_SIZES), 1 / (sides * cells)), 1)
-    sums, tensors = zip(*(_sums_in_boxes(masses, box) for box in widths.tolist()), strict=True)
-    entropies = np.log(sums / widths.prod(axis=1, keepdims=True)) / (1 - _ORDERS)
-    scaled = tensors * widths[:, :, None] * widths[:, None, :]
-    alignments = (scaled**2).sum(axis=(1, 2)) / scaled.trace(axis1=1, axis2=2) ** 2
-    return tuple(map(tuple, np.column_stack([entropies, alignments]).tolist()))
+    return tuple(_moments_in_box(masses, box) for box in widths.tolist())
 
 
-def _sums_in_boxes(masses: Floats, widths: list[float]) -> tuple[list[float], Floats]:
-    """Return the sums of the gliding box's mass to the `_ORDERS`, and their structure tensor.
+def _moments_in_box(masses: Floats, widths: list[float]) -> tuple[float, ...]:
+    """Return the row of `_moments` for a gliding box that is so many cells wide.
 
     There is no matrix product here: its threads take ten times as long on a busy computer.
     """
@@ -64,7 +60,9 @@ def _sums_in_boxes(masses: Floats, widths: list[float]) -> tuple[list[float], Fl
     slopes = [flat[steps[0] + step :][:length] - flat[steps[0] - step :][:length] for step in steps]
     squares = flat * flat
     sums = [np.sqrt(np.sqrt(flat)).sum(), squares.sum(), np.einsum("i,i", squares, squares)]
-    return sums, np.array([[np.einsum("i,i", one, other) for other in slopes] for one in slopes])
+    entropies = np.log(np.divide(sums, np.prod(widths))) / (1 - _ORDERS)
+    tensor = np.outer(widths, widths) * [[np.einsum("i,i", a, b) for b in slopes] for a in slopes]
+    return (*entropies.tolist(), float((tensor**2).sum() / tensor.trace() ** 2))
 
 
 def _glided(masses: Floats, width: float) -> Floats:

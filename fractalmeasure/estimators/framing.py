@@ -13,7 +13,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fractalmeasure.core.aliases import Floats, Mask
+from fractalmeasure.core.aliases import Floats, Mask, Window
 from fractalmeasure.core.errors import ImageError, OptionError
 from fractalmeasure.estimators.box.packed import PackedMask
 from fractalmeasure.estimators.geometry import as_mask
@@ -22,7 +22,6 @@ from fractalmeasure.segmentation.morphology.bits import Words, pack
 from fractalmeasure.segmentation.morphology.bounds import bounding_box
 from fractalmeasure.segmentation.morphology.parts import take_part
 
-Window: TypeAlias = tuple[slice, ...]
 # The object's pixels in some place, and the pixels that were observed there.
 Cover: TypeAlias = tuple[int, int]
 

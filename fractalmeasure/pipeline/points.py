@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fractalmeasure.core.aliases import Floats, Mask
+from fractalmeasure.core.aliases import Floats, Mask, Window
 from fractalmeasure.core.curve import ScalingCurve
 from fractalmeasure.core.notice import Notice
 from fractalmeasure.core.options.spelling import spell
 from fractalmeasure.core.picture import Picture
 from fractalmeasure.core.points import PointCloud
 from fractalmeasure.estimators.blocks import BlockCounter
-from fractalmeasure.estimators.framing import Framing, Window
+from fractalmeasure.estimators.framing import Framing
 from fractalmeasure.estimators.methods import METHODS, Method
 from fractalmeasure.fitting.result import Fit
 from fractalmeasure.io.tables.lattices import occupancies

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fractalmeasure.core.aliases import Floats, Mask
+from fractalmeasure.core.aliases import Floats, Mask, Window
 from fractalmeasure.core.curve import ScalingCurve
 from fractalmeasure.core.errors import FractalMeasureError, ImageError
 from fractalmeasure.core.notice import Notice, codes_of, without
@@ -17,7 +17,7 @@ from fractalmeasure.estimators.blocks import Blocks, count_blocks
 from fractalmeasure.estimators.box import calcfd
 from fractalmeasure.estimators.box.counting import block_curve
 from fractalmeasure.estimators.box.minus_sampling import tally_inside
-from fractalmeasure.estimators.framing import Framing, Window
+from fractalmeasure.estimators.framing import Framing
 from fractalmeasure.estimators.geometry import pixel_sides
 from fractalmeasure.estimators.methods import METHODS, Method
 from fractalmeasure.estimators.sample import Sample, sample_of

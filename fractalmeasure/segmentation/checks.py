@@ -104,10 +104,9 @@ def _solid_area(mask: Mask) -> Notice | None:
         return None
     coarse = sample(mask, 2, _PIXELS_SAMPLED)
     # The data may end short of the frame, so the cut is sought round the object's own bounds.
-    rows, columns = (np.flatnonzero(coarse.any(axis=axis)) for axis in (1, 0))
-    if len(rows) == 0:
+    if not coarse.any():
         return None
-    coarse = np.ascontiguousarray(coarse[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1])
+    coarse = np.ascontiguousarray(coarse[bounding_box(coarse)])
     if not _SOME_OF_BORDER < border_values(coarse).mean() < 1 - _SOME_OF_BORDER:
         return None
 

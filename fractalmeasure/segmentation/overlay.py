@@ -64,7 +64,8 @@ def overlay(
     region = np.ones(image.shape[:2], bool) if evidence.region is None else shrunk(evidence.region)
     if evidence.mask is not None:
         ink = mask_ink(middle_slice(evidence.mask), side) if ink is None else ink
-        behind = np.einsum("ijc->ij", image)[region & ~_grown(ink > 0)] / 3
+        grey = np.einsum("ijc->ij", image) / 3  # far sooner than a mean over so short an axis
+        behind = grey[region & ~_grown(ink > 0)]
         if _is_plain(behind):
             image = _coloured_in(
                 image, ink, is_dark=behind.size > 0 and float(behind.mean()) < 0.35

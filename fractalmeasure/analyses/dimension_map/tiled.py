@@ -8,10 +8,10 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from fractalmeasure.core.aliases import Integers, Mask
+from fractalmeasure.core.aliases import Integers, Mask, Window
 from fractalmeasure.core.errors import ImageError
 from fractalmeasure.core.options.spelling import spell
-from fractalmeasure.estimators.framing import Framing, Window
+from fractalmeasure.estimators.framing import Framing
 from fractalmeasure.pipeline.tiles import grid
 from fractalmeasure.pipeline.tiles.sampling import TiledSample
 from fractalmeasure.segmentation.morphology.histogram import Histogram

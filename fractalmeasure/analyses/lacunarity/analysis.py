@@ -18,14 +18,14 @@ from fractalmeasure.analyses.lacunarity.result import Lacunarity
 from fractalmeasure.analyses.lacunarity.scaling import gliding_extent, gliding_law
 from fractalmeasure.analyses.lacunarity.tiled import glide_in_tiles
 from fractalmeasure.analyses.mass import Mass, check_mass, weigh
-from fractalmeasure.core.aliases import Floats
+from fractalmeasure.core.aliases import Floats, Window
 from fractalmeasure.core.curve import ScalingCurve
 from fractalmeasure.core.errors import ImageError
 from fractalmeasure.core.notice import Notice
 from fractalmeasure.core.options.signatures import takes
 from fractalmeasure.core.options.spelling import spell
 from fractalmeasure.core.options.types import ImageLike
-from fractalmeasure.estimators.framing import Framing, Window
+from fractalmeasure.estimators.framing import Framing
 from fractalmeasure.estimators.geometry import sizes_and_limit
 from fractalmeasure.estimators.windows import window_ladder
 from fractalmeasure.fitting.scaling import fit_scaling

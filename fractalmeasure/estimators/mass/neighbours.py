@@ -21,8 +21,8 @@ _BLOCK_ELEMENTS = 2**17  # transforms of this size stay in the processor's cache
 _LINES_TO_TRANSPOSE = 32
 # Few offsets are counted sooner one by one, on packed pixels.
 _SECONDS_TO_TRANSFORM_A_PIXEL, _SECONDS_TO_COMPARE_A_WORD = 2e-8, 1.2e-10
-# Past so many pixels, single precision halves the time and the memory. It moves a mass by under
-# a millionth, but would not do for the small difference of two counts, which a region needs.
+# Past so many pixels, single precision saves a third of the time and memory. It moves a mass by
+# under a millionth, but would not do for a region, which needs the small difference of two counts.
 _SINGLE_PRECISION_PIXELS = 2**24
 # An offset that was observed from a smaller share of the centres says too little.
 _LEAST_OBSERVED = 0.02

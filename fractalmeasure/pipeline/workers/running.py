@@ -110,20 +110,21 @@ def _run_locally(
         cleanup.callback(waiting.put, _STOP)
         cleanup.callback(stopped.set)
 
-    processes = []
+    of_processes = []
     with ExitStack() as cleanup:
         for index, task in enumerate(tasks):
             needed = memory(task) if memory else 0.0
             while reserved and (len(reserved) >= 2 * workers or sum(reserved) + needed > budget):
                 yield collect()
-            if index < workers and on_crash is None:
-                feed(function)
-            elif index < workers and on_crash is not None:
-                processes.append(cleanup.enter_context(closing(WorkerProcess(function, on_crash))))
-                feed(processes[-1].run)
+            if index < workers:
+                run = function
+                if on_crash is not None:
+                    run = cleanup.enter_context(closing(WorkerProcess(function, on_crash))).run
+                    of_processes.append(run)
+                feed(run)
             elif index == _LONG_RUN * workers:
-                for process in processes:
-                    feed(process.run)
+                for run in of_processes:
+                    feed(run)
             reserved.append(needed)
             waiting.put((task, needed))
         while reserved:

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fractalmeasure.core.aliases import Mask
+from fractalmeasure.core.aliases import Mask, Window
 from fractalmeasure.core.picture import Picture, Pixels
 from fractalmeasure.segmentation.filters.field import blank_patches, field_of_view
 from fractalmeasure.segmentation.filters.ground import find_ground
@@ -32,8 +32,6 @@ from fractalmeasure.segmentation.filters.smoothing import (
     top_hat,
     widen,
 )
-
-Window = tuple[slice, ...]
 
 _FINE_SIGMAS = (0.7, 1.4, 2.8, 5.6)
 # By the number of axes. The broad features come first.
